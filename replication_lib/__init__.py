@@ -1,0 +1,1 @@
+"""Maintenance and replacement policies, as used in the book *Repair or Replace?*."""

@@ -1,0 +1,1 @@
+"""The mathematics. Nothing here knows a paper, a file or a plot."""
