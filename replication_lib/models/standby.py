@@ -1,0 +1,138 @@
+"""Two units in cold standby with one repairer, under policy N."""
+
+from dataclasses import KW_ONLY, dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from replication_lib.distributions import Array, Distribution, Fixed, check_time, is_exponential
+from replication_lib.models.checks import require
+from replication_lib.models.counting import Clock, CountPolicy, log
+from replication_lib.models.overlap import overlap
+from replication_lib.models.results import CountOptimum
+
+
+@dataclass(frozen=True)
+class ColdStandby:
+    """Two like units take turns to work. Both are replaced at failure N of unit 1.
+
+    Life k of either unit is `life` / (life_ratio^(k−1) · k^life_exponent), and repair k scales
+    likewise: a ratio gives a geometric process and an exponent an α-series. A repair starts at
+    once with probability `p_immediate`, and otherwise after `wait`, which runs from when the
+    repairer is free. All times are independent. A turn lasts max(one unit's life, the other's
+    wait and repair), so
+
+        C(N) = (replacement_cost + repair_cost_rate · E repair − reward_rate · E work) / E cycle,
+
+    where the cycle is the first life, 2N − 3 turns and the last life. Unit 2 is under repair
+    during that last life only if `repairs_to_the_end`.
+
+    Exponential times use closed forms. Others are integrated, to a relative 1e-7, or 1e-5 for
+    a nearly fixed life with random waits. Arguments are single numbers; bad ones raise `ValueError`.
+
+    >>> from scipy.stats import expon
+    >>> pair = ColdStandby(expon(scale=100), expon(scale=10), life_ratio=1.8, repair_ratio=0.98,
+    ...                    reward_rate=500, repair_cost_rate=20, replacement_cost=5000)
+    >>> pair.optimum().n
+    2
+    """
+
+    life: Distribution
+    repair: Distribution
+    _: KW_ONLY
+    reward_rate: float
+    repair_cost_rate: float
+    replacement_cost: float
+    life_ratio: float = 1.0
+    life_exponent: float = 0.0
+    repair_ratio: float = 1.0
+    repair_exponent: float = 0.0
+    wait: Distribution = Fixed(0.0)
+    p_immediate: float = 0.0
+    repairs_to_the_end: bool = True
+
+    def __post_init__(self) -> None:
+        check_time("life", self.life)
+        check_time("repair", self.repair, may_be_zero=True)
+        check_time("wait", self.wait, may_be_zero=True)
+        require("above 0", life_ratio=self.life_ratio, repair_ratio=self.repair_ratio)
+        require("finite", life_exponent=self.life_exponent, repair_exponent=self.repair_exponent)
+        require("from 0 to 1", p_immediate=self.p_immediate)
+        for name in ("reward_rate", "repair_cost_rate", "replacement_cost"):
+            require("0 or more", **{name: getattr(self, name)})
+        for name, value in vars(self).items():
+            if np.ndim(value.mean() if name in ("life", "repair", "wait") else value):
+                raise ValueError(f"{name} holds an array, but ColdStandby takes one case at a time")
+
+    def cost_rate(self, n: ArrayLike) -> Any:
+        """The long-run cost per unit time when replacing at failure `n` of unit 1."""
+        return self._policy.cost_rate(n)
+
+    def cycle_length(self, n: ArrayLike) -> Any:
+        """The expected time from one replacement to the next."""
+        work, down, _, _ = self._policy.times(n)
+        return self.life.mean() * np.exp(np.logaddexp(work, down))
+
+    def optimum(self, least: int = 1) -> CountOptimum:
+        """The best N from `least` up, or `math.inf` with the limit when replacing never pays."""
+        if least not in range(1, 256):
+            raise ValueError(f"least = {least} is not allowed: must be a whole number, 1 to 255")
+        return self._policy.optimum(least)
+
+    @property
+    def _policy(self) -> CountPolicy:
+        clocks = (
+            Clock(float(log(self.life.mean())), self.life_ratio, self.life_exponent),
+            Clock(float(log(self.repair.mean())), self.repair_ratio, self.repair_exponent),
+            Clock(float(log(self.wait.mean() * (self.p_immediate < 1)))),
+        )
+        money = self.reward_rate, self.repair_cost_rate, self.replacement_cost
+        return CountPolicy(self._steps, clocks, *money).in_units_of(self.life.mean())
+
+    def _steps(self, n: Array, *clocks: Clock) -> tuple[Array, Array]:
+        """Going on to failure n adds life n of unit 1, a life of unit 2 and a repair of each."""
+        one_back, two_back = np.maximum(n - 1, 1), np.maximum(n - 2, 1)
+        unit_1_mends, _ = self._turn(one_back, 0, *clocks)
+        unit_2_mends, _ = self._turn(two_back, 1, *clocks)
+        _, mended = self._turn(one_back, 1, *clocks)
+        added = np.logaddexp(
+            np.where(n > 1, unit_1_mends, -np.inf), np.where(n > 2, unit_2_mends, -np.inf)
+        )
+        life = clocks[0]
+        added[0] = np.logaddexp(life.log_mean(n), np.where(n > 1, life.log_mean(one_back), -np.inf))
+        added[3] = np.where(n == 2, np.logaddexp(added[3], life.log_first), added[3])
+        mended = mended * (n > 1) * self.repairs_to_the_end  # as a share of the last life
+        return added, life.log_mean(n) + log([0 * n, 0 * n, mended, 1 - mended])
+
+    def _turn(
+        self, k: Array, lag: int, life: Clock, repair: Clock, wait: Clock
+    ) -> tuple[Array, Array]:
+        """Repair k beside life k + lag: the turn's log times, and the share of the life it mends."""
+        x, y, z = life.log_mean(k + lag), repair.log_mean(k), wait.log_mean(k)
+        p, q = self.p_immediate, 1 - self.p_immediate
+
+        def shares(at: Any) -> Array:
+            # Past a ratio of e^40 between two means, the shares no longer move.
+            y_, z_ = (np.exp(np.clip(t - x, -40, 40))[at] * (t[0] > -np.inf) for t in (y, z))
+            at_once = overlap(self.life, self.repair, self.wait, y_, 0 * z_) if p else 0 * y_
+            late = overlap(self.life, self.repair, self.wait, y_, z_) if q else 0 * y_
+            busy = p * at_once + q * late
+            mending = busy - q * overlap(self.life, self.repair, self.wait, 0 * y_, z_)
+            return np.array([busy, busy / np.maximum(y_ + q * z_, 1e-300), mending])
+
+        of_life, of_outage, mending = np.clip(self._tabulate(shares, k), 0, 1)
+        waiting = z + log(q)
+        down = np.logaddexp(y, waiting) + log(1 - of_outage)
+        idle = np.logaddexp(x + log(1 - of_life), waiting)
+        return np.array([x, down, y, idle]), mending
+
+    def _tabulate(self, shares: Any, k: Array) -> Array:
+        """Shares change slowly with k, so long runs of costly integrals are interpolated."""
+        closed = all(is_exponential(t) or not t.mean() for t in (self.life, self.repair, self.wait))
+        if closed or len(k) < 2000 or isinstance(self.life, Fixed):
+            return shares(slice(None))
+        from scipy.interpolate import CubicSpline
+
+        at = np.unique((400 * np.log(np.log(k + 1))).round(), return_index=True)[1]
+        return CubicSpline(np.log(k[at]), shares(at), axis=1)(np.log(k))
