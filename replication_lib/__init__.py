@@ -1,1 +1,11 @@
-"""Maintenance and replacement policies, as used in the book *Repair or Replace?*."""
+"""Maintenance and replacement policies, as used in the book *Repair or Replace?*.
+
+The names exported here are the public library. The modules behind them serve the book and may
+change.
+"""
+
+from replication_lib.distributions import Fixed
+from replication_lib.models.one_unit import GeometricReplacement
+from replication_lib.models.standby import ColdStandby
+
+__all__ = ["ColdStandby", "Fixed", "GeometricReplacement"]

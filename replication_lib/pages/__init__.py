@@ -1,0 +1,21 @@
+"""What notebooks use to put computed prose, tables, figures and code on a page."""
+
+from replication_lib.pages.chapter import Chapter
+from replication_lib.pages.show import say, show_code, show_figure, show_table
+from replication_lib.pages.style import COLOURS, CORRECTED, PRINTED, TABLE, figure, plot_estimate
+from replication_lib.text import num
+
+__all__ = [
+    "COLOURS",
+    "CORRECTED",
+    "PRINTED",
+    "TABLE",
+    "Chapter",
+    "figure",
+    "num",
+    "plot_estimate",
+    "say",
+    "show_code",
+    "show_figure",
+    "show_table",
+]

@@ -1,0 +1,107 @@
+"""What every paper's notebook shares: checked parameters, the opening and the ledger."""
+
+import ast
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from replication_lib import papers
+from replication_lib.ledger import Claim, tally_sentence
+from replication_lib.pages.show import say, show_table
+from replication_lib.parameters import typed
+from replication_lib.text import num
+
+
+def _last_parameters(cells: Sequence[str]) -> set[str]:
+    """The names set by the latest parameters cell, which is papermill's own if it added one."""
+    for cell in reversed(cells):
+        if cell.startswith("# Parameters"):
+            nodes = (node for node in ast.parse(cell).body if isinstance(node, ast.Assign))
+            return {t.id for node in nodes for t in node.targets if isinstance(t, ast.Name)}
+    return set()
+
+
+def ledger_rows(claims: Iterable[Claim]) -> list[dict[str, str]]:
+    return [
+        {"Claim": f"{c.where}. {c.statement}", "Outcome": c.outcome.label, "Evidence": c.evidence}
+        for c in claims
+    ]
+
+
+class Chapter:
+    """A notebook's paper, its checked `parameters` and the corrected `results` for them.
+
+    `as_published` is false once a parameter differs from its default. The notebook is then a
+    report on the reader's system, and must not compare it with the paper's printed numbers.
+    """
+
+    def __init__(self, name: str, namespace: Mapping[str, Any]) -> None:
+        self.paper = papers.load(name)
+        # papermill only warns about a misspelt name, so look at what the cell really set.
+        names = {*self.paper.parameters.model_fields, *_last_parameters(namespace.get("In", []))}
+        self.parameters: Any = self.paper.parameters.read(
+            {name: namespace[name] for name in sorted(names) if name in namespace}
+        )
+        self.as_published = not self.parameters.changed()
+        self.results = self.paper.solve(self.parameters)
+
+    def opening(self) -> None:
+        """The verdict on the paper, or the answer for the reader's numbers."""
+        if self.as_published:
+            say(f"> **Verdict.** {self.paper.verdict().summary}")
+            say(f"{tally_sentence(self.paper.claims())} {self._notes} give the evidence.")
+        else:
+            changed = (f"`{k}={typed(v)}`" for k, v in self.parameters.changed().items())
+            say(f"> **Your answer.** {self.paper.answer(self.results)}")
+            say(f"This run sets {', '.join(changed)}. Every other input keeps its default.")
+
+    def show_parameters(self) -> None:
+        rows = [
+            {
+                "Parameter": row["Parameter"],
+                "Symbol": row["Symbol"],
+                "Value": typed(getattr(self.parameters, row["Parameter"])),
+                "Meaning": row["Meaning"],
+            }
+            for row in self.paper.parameters.manual()
+        ]
+        show_table(rows, "parameters", "The inputs of this run, with the paper's symbols.")
+
+    def sensitivity(
+        self, names: Sequence[str], what: str, measure: Callable[[dict[str, Any]], float]
+    ) -> None:
+        """Rank inputs by how far 1% more of each moves `measure` of the results."""
+        base, moves = measure(self.results), {}
+        for name in names:
+            value = np.asarray(getattr(self.parameters, name))
+            for step in (0.01, -0.01):  # downwards where 1% more is out of bounds
+                try:
+                    moved = self.paper.solve(
+                        self.parameters.but(**{name: (value * (1 + step)).tolist()})
+                    )
+                except ValueError:
+                    continue
+                moves[name] = (measure(moved) - base) * np.sign(step)
+                break
+        ranked = sorted(moves.items(), key=lambda move: -abs(move[1]))
+        rows = [{"Input": name, f"Change in {what}": move} for name, move in ranked]
+        caption = f"How 1% more of each input moves {what}, which is {num(base)}."
+        show_table(rows, "sensitivity", caption, digits=3)
+        if ranked and abs(ranked[0][1]) > 1e-9 * abs(base):
+            say(f"Per cent for per cent, no input here moves {what} more than `{ranked[0][0]}`.")
+        else:
+            say(f"A change of 1% in any one of these inputs leaves {what} all but unchanged.")
+
+    def ledger(self) -> None:
+        """Every claim with its outcome. A rerun has none: the claims are about the paper."""
+        if self.as_published:
+            rows = ledger_rows(self.paper.claims())
+            show_table(rows, "ledger", "Every claim of the paper, with its computed outcome.")
+            say(f"{self._notes} take the differences one cause at a time.")
+        else:
+            say(f"Your numbers are no test of the paper. {self._notes} in the book judge it.")
+
+    @property
+    def _notes(self) -> str:
+        return f"The [discrepancy notes](../book/notes/{self.paper.name}.md)"

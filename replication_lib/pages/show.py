@@ -1,0 +1,81 @@
+"""Outputs that look the same in JupyterLab, on the site and in a report.
+
+Each table and figure is a piece of HTML that holds its own file as a data address. A run saves
+those files by the name in the output's metadata.
+"""
+
+import base64
+import inspect
+import io
+import numbers
+from html import escape
+from typing import Any
+
+import pandas as pd
+from IPython.display import Markdown, display
+from pygments import highlight
+from pygments.formatters import HtmlFormatter
+from pygments.lexers import PythonLexer
+
+from replication_lib.text import num
+
+LONG_TABLE = 14  # rows; a longer table starts folded
+
+
+def _address(kind: str, content: bytes) -> str:
+    return f"data:{kind};base64,{base64.b64encode(content).decode()}"
+
+
+def _show(html: str, text: str, **metadata: str) -> None:
+    display({"text/html": html, "text/plain": text}, raw=True, metadata=metadata)
+
+
+def say(text: str) -> None:
+    """Show Markdown. With an f-string, the numbers in the prose are computed."""
+    display(Markdown(inspect.cleandoc(text)))
+
+
+def table_html(table: Any, name: str, caption: str, digits: int = 6, fold: bool = False) -> str:
+    """A captioned table that scrolls, folds when long and downloads as `name`.csv."""
+    frame = pd.DataFrame(table)
+
+    def cell(value: Any) -> str:
+        if isinstance(value, numbers.Real) and not isinstance(value, bool):
+            return f'<td class="number">{num(float(value), digits)}</td>'
+        return f"<td>{escape('' if value is None else str(value))}</td>"
+
+    head = "".join(
+        f'<th scope="col" class="{"number" * (kind.kind in "if")}">{escape(str(column))}</th>'
+        for column, kind in frame.dtypes.items()
+    )
+    body = "".join(f"<tr>{''.join(map(cell, row))}</tr>" for row in frame.itertuples(index=False))
+    html = (
+        '<div class="rr-scroll" tabindex="0">'
+        f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>"
+    )
+    if fold or len(frame) > LONG_TABLE:
+        html = f"<details><summary>Show all {len(frame)} rows</summary>{html}</details>"
+    file = _address("text/csv", frame.to_csv(index=False).encode("utf-8-sig"))
+    link = f'<a download="{name}.csv" href="{file}">Download CSV</a>'
+    return f'<div class="rr-table"><p class="rr-caption">{escape(caption)} {link}</p>{html}</div>'
+
+
+def show_table(table: Any, name: str, caption: str, digits: int = 6, fold: bool = False) -> None:
+    """Show columns or rows, in any form that `pandas.DataFrame` takes. The index is left out."""
+    _show(table_html(table, name, caption, digits, fold), caption, file=f"tables/{name}.csv")
+
+
+def show_figure(fig: Any, name: str, caption: str, alt: str) -> None:
+    """Show a figure on white, so that it reads in either theme. `alt` says what it looks like."""
+    svg = io.BytesIO()
+    fig.savefig(svg, format="svg", facecolor="white", dpi=150, metadata={"Date": None})
+    image = f'<img alt="{escape(alt)}" src="{_address("image/svg+xml", svg.getvalue())}">'
+    html = f'<figure class="rr-figure">{image}<figcaption>{escape(caption)}</figcaption></figure>'
+    _show(html, caption, file=f"figures/{name}.svg")
+
+
+def show_code(summary: str, *objects: Any) -> None:
+    """Show the source of library functions, classes or modules, one click away."""
+    source = "\n\n".join(map(inspect.getsource, objects))
+    code = highlight(source, PythonLexer(), HtmlFormatter())
+    _show(f'<details class="rr-code"><summary>{escape(summary)}</summary>{code}</details>', summary)

@@ -1,0 +1,52 @@
+"""One figure style. Colours are Okabe and Ito's, and each route has its own line or marker too."""
+
+from typing import Any
+
+import matplotlib as mpl
+from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
+
+from replication_lib.simulation.estimate import Estimate
+
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
+
+CORRECTED: dict[str, Any] = {"color": COLOURS[0], "linestyle": "-", "label": "corrected"}
+PRINTED: dict[str, Any] = {"color": COLOURS[1], "linestyle": "--", "label": "printed formula"}
+TABLE: dict[str, Any] = {
+    "color": COLOURS[1],
+    "linestyle": "",
+    "marker": "s",
+    "markersize": 4,
+    "markerfacecolor": "none",
+    "label": "printed table",
+}
+
+_STYLE: Any = {
+    "axes.prop_cycle": mpl.cycler(color=COLOURS, linestyle=["-", "--", "-.", ":", "-", "--"]),
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.formatter.useoffset": False,
+    "axes.titlesize": 10,
+    "grid.color": "#e6e6e6",
+    "font.size": 10,
+    "legend.frameon": False,
+    "legend.fontsize": 9,
+    "lines.linewidth": 1.8,
+    "svg.hashsalt": "repair-or-replace",
+}
+
+
+def figure(rows: int = 1, columns: int = 1, height: float = 3.4, **options: Any) -> tuple[Any, Any]:
+    """A figure as wide as the page and its axes, as `plt.subplots` gives them."""
+    mpl.rcParams.update(_STYLE)
+    fig = Figure(figsize=(7.2, height), layout="constrained")
+    return fig, fig.subplots(rows, columns, **options)
+
+
+def plot_estimate(ax: Any, x: ArrayLike, estimate: Estimate, **options: Any) -> None:
+    """Simulated points with their 95% intervals."""
+    style = {"color": "black", "markersize": 3.5, "label": "simulated (95% interval)", "zorder": 5}
+    style |= {"marker": "o", "linestyle": "", "capsize": 2, "elinewidth": 1}
+    ax.errorbar(x, estimate.value, estimate.half_width, **style | options)

@@ -1,0 +1,40 @@
+"""Numbers as a reader wants to see them."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+
+def num(value: float, digits: int = 6) -> str:
+    """A number to `digits` significant figures, with a true minus sign and ∞ for infinity."""
+    if math.isnan(value):
+        return "undefined"
+    if math.isinf(value):
+        return "∞" if value > 0 else "−∞"
+    rounded = float(f"{value:.{digits}g}")
+    if 1000 <= abs(rounded) < 1e12:
+        places = max(digits - 1 - int(math.log10(abs(rounded))), 0)
+        text = f"{value:,.{places}f}"
+        text = text.rstrip("0").rstrip(".") if places else text
+    else:
+        text = f"{rounded + 0.0:.{digits}g}"
+    return "−" + text[1:] if text.startswith("-") else text
+
+
+def extra_cost(rate: float, best: float) -> str:
+    """How much worse a cost rate is than the best. A negative rate is a profit."""
+    if best == 0:
+        return f"{num(rate, 3)} more per unit time"
+    share = num(100 * (rate - best) / abs(best), 2)
+    return f"{share}% more cost" if best > 0 else f"{share}% less profit"
+
+
+def flatten(results: Mapping[str, Any]) -> dict[str, Any]:
+    """Nested results as one level, with the keys joined by dots."""
+    flat = {}
+    for key, value in results.items():
+        if isinstance(value, Mapping):
+            flat |= {f"{key}.{inner}": item for inner, item in flatten(value).items()}
+        else:
+            flat[key] = value
+    return flat
