@@ -131,6 +131,10 @@ class Claim:
             return self.check.evidence
         return f"{self.check.evidence} Change tried: {self.change}. {self.changed.evidence}"
 
+    def as_row(self) -> dict[str, str]:
+        claim = f"{self.where}. {self.statement}"
+        return {"Outcome": self.outcome.label, "Claim": claim, "Evidence": self.evidence}
+
     def as_json(self) -> dict[str, Any]:
         slip = self.is_discrepancy
         return {

@@ -36,6 +36,8 @@ def _whole(value: Any) -> Any:
 def _items(value: Any) -> Any:
     if isinstance(value, str):
         inner = re.sub(r"^[\[(](.*)[\])]$", r"\1", value.strip()).strip()
+        if "," in inner and ";" in inner:
+            raise ValueError("use decimal points, and commas between the entries")
         return re.split(r"\s*[,;]\s*|\s+", inner.rstrip(", ")) if inner else []
     if hasattr(value, "tolist"):
         value = value.tolist()

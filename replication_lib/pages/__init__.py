@@ -2,7 +2,7 @@
 
 from replication_lib.pages.chapter import Chapter
 from replication_lib.pages.show import say, show_code, show_figure, show_table
-from replication_lib.pages.style import COLOURS, CORRECTED, PRINTED, TABLE, figure, plot_estimate
+from replication_lib.style import COLOURS, CORRECTED, PRINTED, TABLE, figure, plot_estimate
 from replication_lib.text import num
 
 __all__ = [

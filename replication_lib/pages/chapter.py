@@ -1,13 +1,13 @@
 """What every paper's notebook shares: checked parameters, the opening and the ledger."""
 
 import ast
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from replication_lib import papers
-from replication_lib.ledger import Claim, tally_sentence
+from replication_lib.ledger import tally_sentence
 from replication_lib.pages.show import say, show_table
 from replication_lib.parameters import typed
 from replication_lib.text import num
@@ -20,13 +20,6 @@ def _last_parameters(cells: Sequence[str]) -> set[str]:
             nodes = (node for node in ast.parse(cell).body if isinstance(node, ast.Assign))
             return {t.id for node in nodes for t in node.targets if isinstance(t, ast.Name)}
     return set()
-
-
-def ledger_rows(claims: Iterable[Claim]) -> list[dict[str, str]]:
-    return [
-        {"Claim": f"{c.where}. {c.statement}", "Outcome": c.outcome.label, "Evidence": c.evidence}
-        for c in claims
-    ]
 
 
 class Chapter:
@@ -96,7 +89,7 @@ class Chapter:
     def ledger(self) -> None:
         """Every claim with its outcome. A rerun has none: the claims are about the paper."""
         if self.as_published:
-            rows = ledger_rows(self.paper.claims())
+            rows = [claim.as_row() for claim in self.paper.claims()]
             show_table(rows, "ledger", "Every claim of the paper, with its computed outcome.")
             say(f"{self._notes} take the differences one cause at a time.")
         else:

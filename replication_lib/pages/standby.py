@@ -10,9 +10,9 @@ from replication_lib.ledger import rounds_to
 from replication_lib.models.standby import ColdStandby
 from replication_lib.pages.chapter import Chapter
 from replication_lib.pages.show import say, show_table
-from replication_lib.pages.style import COLOURS, CORRECTED, PRINTED, TABLE, plot_estimate
 from replication_lib.simulation.estimate import Estimate
 from replication_lib.simulation.standby import MAX_FAILURES, StandbySimulation
+from replication_lib.style import COLOURS, CORRECTED, PRINTED, TABLE, plot_estimate
 from replication_lib.text import extra_cost, num
 
 FAMILIES = ("exponential", "weibull:0.7", "weibull:2.5", "gamma:3", "lognormal:1", "fixed")

@@ -1,0 +1,187 @@
+"""The `replicate` command. Heavy imports wait inside the commands, so that `solve` starts fast."""
+
+import os
+import signal
+import sys
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from replication_lib import papers
+from replication_lib.ledger import tally, tally_sentence
+from replication_lib.runs import inputs
+from replication_lib.runs.results import FORMAT, document, strict_json
+
+app = typer.Typer(
+    help="Repair or Replace? Five maintenance papers, recomputed.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+
+Name = Annotated[str, typer.Argument(metavar="PAPER", help="A name from `replicate list`.")]
+AnyName = Annotated[str | None, typer.Argument(metavar="[PAPER]", help="One paper only.")]
+Pairs = Annotated[
+    list[str] | None,
+    typer.Option("-p", "--parameter", metavar="NAME=VALUE", help="Set a parameter."),
+]
+Files = Annotated[
+    list[Path] | None,
+    typer.Option(
+        "-f", "--file", metavar="FILE", help="YAML, JSON or a results.json. -p overrides it."
+    ),
+]
+Out = Annotated[Path, typer.Option(metavar="DIR", help="A new or empty folder, or one it made.")]
+AsJson = Annotated[bool, typer.Option("--json", help="Print strict JSON.")]
+
+
+def _print_table(rows: list[dict[str, str]], title: str = "") -> None:
+    from rich import box
+    from rich.console import Console
+    from rich.table import Column, Table
+
+    first, *rest = rows[0]
+    columns = Column(first, no_wrap=True), *(Column(name, overflow="fold") for name in rest)
+    table = Table(*columns, title=title, box=box.SIMPLE_HEAD, pad_edge=False)
+    for row in rows:
+        table.add_row(*row.values())
+    Console(markup=False, emoji=False, highlight=False).print(table)
+
+
+@app.command("list")
+def list_(name: AnyName = None) -> None:
+    """List the papers, or one paper's parameters."""
+    if name is None:
+        found = map(papers.load, papers.names())
+        _print_table([{"Paper": p.name, "Authors": p.authors, "Subject": p.subject} for p in found])
+        return
+    _print_table(
+        [
+            {
+                "Parameter": row["Parameter"],
+                "Default": row["Default"],
+                "Meaning": row["Meaning"] + f" ({row['Symbol']})" * bool(row["Symbol"]),
+                "Allowed": row["Allowed"],
+            }
+            for row in papers.load(name).parameters.manual()
+        ]
+    )
+
+
+@app.command()
+def build(out: Out = Path("_build/html")) -> None:
+    """Execute every notebook and build the site."""
+    from replication_lib.site.build import build_site
+
+    build_site(out)
+    typer.echo(f"Open {out / 'index.html'}")
+
+
+@app.command()
+def check(name: AnyName = None, as_json: AsJson = False) -> None:
+    """Judge every claim of the papers, and print the ledger."""
+    chosen = [papers.load(each) for each in (papers.names() if name is None else [name])]
+    if as_json:
+        ledger = {
+            p.name: {"tally": tally(p.claims()), "claims": [c.as_json() for c in p.claims()]}
+            for p in chosen
+        }
+        typer.echo(strict_json({"format": FORMAT, "papers": ledger}), nl=False)
+        return
+    for paper in chosen:
+        _print_table([claim.as_row() for claim in paper.claims()], paper.name)
+        typer.echo(f"{tally_sentence(paper.claims())}\n{paper.verdict().summary}\n")
+
+
+def _solved(name: str, pairs: list[str] | None, files: list[Path] | None) -> tuple[Any, Any, Any]:
+    paper = papers.load(name)
+    p = inputs.check(paper, inputs.gather(paper, pairs or [], files or []))
+    return paper, p, paper.solve(p)
+
+
+@app.command()
+def solve(name: Name, pairs: Pairs = None, files: Files = None, as_json: AsJson = False) -> None:
+    """Print the corrected answer, with no notebook."""
+    paper, p, results = _solved(name, pairs, files)
+    text = strict_json(document(paper, p, results)) if as_json else paper.answer(results)
+    typer.echo(text.rstrip())
+
+
+@app.command()
+def run(name: Name, out: Out, pairs: Pairs = None, files: Files = None) -> None:
+    """Run the paper's notebook with your numbers, and write a report."""
+    paper, p, results = _solved(name, pairs, files)
+    from replication_lib.runs.kernel import own_kernel
+    from replication_lib.runs.run import run as run_notebook
+
+    with own_kernel():
+        run_notebook(paper, p, results, out, progress=True)
+    typer.echo(f"{paper.answer(results)}\nReport: {out / 'report.html'}")
+
+
+@app.command(context_settings={"allow_extra_args": True})
+def sweep(
+    context: typer.Context,
+    name: Name,
+    out: Out,
+    grid: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME=A,B,C", help="Values to try, or a range START:STOP:STEP."),
+    ] = None,
+    cases: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE.csv", help="A row per case; a column may be `label`."),
+    ] = None,
+    notebooks: Annotated[bool, typer.Option("--notebooks", help="Run a report per case.")] = False,
+    encoding: Annotated[
+        str | None, typer.Option(help="The CSV's code page, if not Unicode.")
+    ] = None,
+    pairs: Pairs = None,
+    files: Files = None,
+) -> None:
+    """Solve many cases and write one table. The same command resumes an interrupted sweep."""
+    from replication_lib.runs import sweep as sweeps
+    from replication_lib.runs.cases import file_cases, grid_cases, read_grid
+
+    paper = papers.load(name)
+    if bool(grid) == bool(cases) or (cases and context.args):
+        raise ValueError("give either --grid NAME=A,B,C or one --cases FILE.csv")
+    axes = read_grid(paper, [*(grid or []), *context.args])
+    found = file_cases(paper, cases, encoding) if cases else grid_cases(axes)
+    rows = sweeps.prepare(paper, found, inputs.gather(paper, pairs or [], files or []))
+    told = dict.fromkeys(row.error for row in rows if row.error)
+    if all(row.error for row in rows):
+        raise ValueError("\n".join(list(told)[:20]))
+    for error in list(told)[:20]:
+        typer.echo(f"Error: {error}", err=True)
+    sweeps.sweep(paper, rows, axes, out, notebooks)
+    failed = [row.error for row in rows if row.error]
+    for error in [error for error in failed if error not in told][:20]:
+        typer.echo(f"Error: {error}", err=True)
+    reused = sum(row.reused for row in rows)
+    typer.echo(
+        f"{len(rows) - len(failed):,} of {len(rows):,} cases done, {reused:,} of them reused."
+    )
+    typer.echo(f"Table: {out / 'sweep.csv'}\nIndex: {out / 'index.html'}")
+    if failed:
+        raise ValueError(f"{len(failed):,} of the cases failed; the table's error column says why")
+
+
+def main() -> None:
+    """Run the command. Bad input is a message and status 1, never a traceback."""
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")
+    try:
+        app()
+    except (ValueError, OSError) as error:
+        filename = getattr(error, "filename", None)
+        text = f"{filename}: {getattr(error, 'strerror', '')}" if filename else str(error)
+        sys.exit("\n".join(f"Error: {line}" for line in text.splitlines()))
+    except SystemExit as stop:
+        if stop.code == 130:  # Typer's word for Ctrl-C
+            print("\nStopped. Earlier results are untouched.", file=sys.stderr, flush=True)
+            os._exit(130)  # without waiting for kernels, which stop when we do
+        raise

@@ -1,0 +1,1 @@
+"""Rerunning a paper with other numbers: reading inputs, reports, sweeps and their folders."""

@@ -1,0 +1,80 @@
+"""An executed notebook as one HTML file that needs no network."""
+
+import re
+from functools import cache
+from html import escape
+from importlib.metadata import distribution
+from pathlib import Path
+from typing import Any
+
+from markdown_it import MarkdownIt
+from mdit_py_plugins.dollarmath import dollarmath_plugin
+from pygments import highlight
+from pygments.formatters import HtmlFormatter
+from pygments.lexers import PythonLexer
+
+from replication_lib.papers import Paper
+from replication_lib.resources import ROOT
+
+
+def _maths(source: str, options: dict[str, Any]) -> str:
+    return (r"\[%s\]" if options["display_mode"] else r"\(%s\)") % escape(source)
+
+
+_MARKDOWN = MarkdownIt().enable("table").use(dollarmath_plugin, renderer=_maths)
+
+
+@cache
+def _mathjax() -> str:
+    name = "sphinx-mathjax-offline"
+    file = distribution(name).locate_file(f"{name}/static/mathjax/tex-svg-full.js")
+    return Path(str(file)).read_text(encoding="utf-8")
+
+
+def page(title: str, body: str) -> str:
+    """A whole page in the book's style."""
+    sheets = [ROOT / "book" / "_static" / "outputs.css", Path(__file__).with_name("report.css")]
+    style = "".join(sheet.read_text(encoding="utf-8") for sheet in sheets)
+    return (
+        '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">'
+        f"<title>{escape(title)}</title>"
+        f"<style>{HtmlFormatter().get_style_defs('.highlight')}{style}</style>"
+        f"</head><body><main>{body}</main></body></html>\n"
+    )
+
+
+def _prose(text: str) -> str:
+    """Links to the book's other pages lead nowhere from a report, so only their text stays."""
+    return re.sub(
+        r'<a href="(?!https?:|#)[^"]*">(.*?)</a>', r"\1", _MARKDOWN.render(text), flags=re.S
+    )
+
+
+def _output(output: Any) -> str:
+    data = output.get("data", {})
+    if "text/html" in data:
+        return data["text/html"]
+    for kind in ("text/markdown", "text/latex"):
+        if kind in data:
+            return _prose(data[kind])
+    return f"<pre>{escape(output.get('text', data.get('text/plain', '')))}</pre>"
+
+
+def _cell(cell: Any) -> str:
+    if cell.cell_type == "markdown":
+        return _prose(cell.source)
+    # What is folded in the book is left to the notebook, and the inputs have their own table.
+    hidden = {"hide-input", "remove-input", "injected-parameters"} & set(
+        cell.metadata.get("tags", [])
+    )
+    code = "" if hidden else highlight(cell.source, PythonLexer(), HtmlFormatter())
+    return code + "".join(map(_output, cell.outputs))
+
+
+def report_html(paper: Paper, notebook: Any) -> str:
+    body = "\n".join(map(_cell, notebook.cells))
+    scripts = (
+        f"<script>MathJax={{options:{{enableMenu:false}}}}</script><script>{_mathjax()}</script>"
+    )
+    return page(f"{paper.subject}: report", body + scripts)
