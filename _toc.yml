@@ -1,0 +1,54 @@
+format: jb-book
+root: index
+parts:
+  - caption: Primers
+    chapters:
+      - file: book/primers/lives
+      - file: book/primers/renewal-reward
+      - file: book/primers/age-replacement
+      - file: book/primers/deterioration
+      - file: book/primers/regenerative
+      - file: book/primers/checking
+  - caption: The five papers
+    chapters:
+      - file: notebooks/waziri
+        sections:
+          - {file: book/notes/waziri, title: Discrepancy notes}
+          - {file: book/explore/waziri, title: Explorer}
+          - {file: book/exercises/waziri, title: Exercises}
+      - file: notebooks/janakiram-ramudu
+        sections:
+          - {file: book/notes/janakiram-ramudu, title: Discrepancy notes}
+          - {file: book/explore/janakiram-ramudu, title: Explorer}
+          - {file: book/exercises/janakiram-ramudu, title: Exercises}
+      - file: notebooks/jia-wu
+        sections:
+          - {file: book/notes/jia-wu, title: Discrepancy notes}
+          - {file: book/explore/jia-wu, title: Explorer}
+          - {file: book/exercises/jia-wu, title: Exercises}
+      - file: notebooks/dhall-malik-munday
+        sections:
+          - {file: book/notes/dhall-malik-munday, title: Discrepancy notes}
+          - {file: book/explore/dhall-malik-munday, title: Explorer}
+          - {file: book/exercises/dhall-malik-munday, title: Exercises}
+      - file: notebooks/rizwan-baig
+        sections:
+          - {file: book/notes/rizwan-baig, title: Discrepancy notes}
+          - {file: book/explore/rizwan-baig, title: Explorer}
+          - {file: book/exercises/rizwan-baig, title: Exercises}
+  - caption: Looking back
+    chapters:
+      - file: book/errors
+      - file: book/lecturers
+      - file: book/notation
+      - file: book/bibliography
+  - caption: Manual
+    chapters:
+      - file: book/manual/rerun
+      - file: book/manual/parameters
+      - file: book/manual/library
+      - file: book/manual/speed
+      - file: book/manual/ledger
+      - file: book/manual/add-a-paper
+      - file: book/manual/publish
+      - file: book/manual/architecture

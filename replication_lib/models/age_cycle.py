@@ -21,6 +21,7 @@ class Expense(Protocol):
     """A running cost: called with ages, it gives its total so far and its rate."""
 
     edges: Array  # ages between which it is smooth
+    end: float  # the age after which it is infinite
 
     def __call__(self, t: Array) -> tuple[Array, Array]: ...
 
@@ -154,10 +155,16 @@ class Cycle:
         return Totals(H, h, K, length, spent)
 
     @property
+    def horizon(self) -> float:
+        """An age after which a negligible share of all cycles' time is spent."""
+        late = self._length >= self._length[-1] * (1 - 1e-13)
+        return float(self.edges[late][0]) if self.fatal else math.inf
+
+    @property
     def reach(self) -> float:
         """The greatest age worth a look: no cycle is longer, or the lives overflow there."""
         if self.longest < math.inf:
             return math.nextafter(self.longest, math.inf)
-        if self.ends.min(initial=np.inf) < np.inf:
+        if min([math.inf, *self.ends, *(expense.end for expense in self.expenses)]) < math.inf:
             return float(self.edges[-1])
         return float(self.edges[np.isfinite(np.cumsum(self._H + self._G))][-1])

@@ -180,12 +180,13 @@ def _stationary(kernel: Array) -> Array:
     while (out := p[last, :last].sum()) > 0:
         p[:last, :last] += np.outer(p[:last, last], p[last, :last] / out)
         last -= 1
-    pi: Array = np.eye(len(kernel))[kept[last]]
+    pi = np.zeros(len(kernel))
+    pi[kept[last]] = 1
     for k in range(last + 1, len(p)):
         inflow = pi[kept[:k]] @ p[:k, k]
         pi *= p[k, :k].sum()
         pi[kept[k]] = inflow
-        pi = pi / pi.sum()
+        pi /= pi.sum()
     return pi
 
 
@@ -201,7 +202,7 @@ def _during(time: Distribution, rates: Array, exits: Array) -> Array:
         # Sum the Poisson series over a short step, then double the step until it is t.
         doublings = np.maximum(np.frexp(pace * t)[1], 0)
         terms = np.ldexp(pace * t, -doublings)[:, None] / np.arange(1, len(powers))
-        ticks = np.cumprod(np.column_stack([np.ones_like(t), terms]), axis=1)
+        ticks = np.column_stack([np.ones_like(t), terms]).cumprod(axis=1)
         ticks /= ticks.sum(1, keepdims=True)
         more = np.cumsum(ticks[:, :0:-1], axis=1)[:, ::-1]
         where, spent = np.tensordot(ticks, powers, 1), np.tensordot(more, powers[:-1], 1) / pace

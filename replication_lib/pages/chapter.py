@@ -82,7 +82,7 @@ class Chapter:
         caption = f"How 1% more of each input moves {what}, which is {num(base)}."
         show_table(rows, "sensitivity", caption, digits=3)
         if ranked and abs(ranked[0][1]) > 1e-9 * abs(base):
-            say(f"Per cent for per cent, no input here moves {what} more than `{ranked[0][0]}`.")
+            say(f"By this measure, `{ranked[0][0]}` matters most.")
         else:
             say(f"A change of 1% in any one of these inputs leaves {what} all but unchanged.")
 

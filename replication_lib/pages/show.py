@@ -19,7 +19,7 @@ from pygments.lexers import PythonLexer
 
 from replication_lib.text import num
 
-LONG_TABLE = 14  # rows; a longer table starts folded
+LONG_TABLE = 20  # rows; a longer table starts folded
 
 
 def _address(kind: str, content: bytes) -> str:

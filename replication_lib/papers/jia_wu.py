@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from replication_lib.distributions import Array, with_mean
-from replication_lib.ledger import Check, Claim, to_digits, to_formula, to_simulation
+from replication_lib.ledger import Check, Claim, rounds_to, to_digits, to_formula, to_simulation
 from replication_lib.models.standby import ColdStandby
 from replication_lib.papers import Curves, Paper, Verdict, _standby
 from replication_lib.parameters import (
@@ -173,6 +173,12 @@ def best(number: int) -> tuple[int, float]:
 def formula_optimum(number: int, slips: Collection[str] = ()) -> int:
     """Where eq. 11 is lowest, from N = 2: at N = 1 its sums run backwards."""
     return int(ROWS[1:][printed_rate(example(number), ROWS[1:], slips).argmin()])
+
+
+def entries_matched(slips: Collection[str]) -> int:
+    """How many entries of the two tables eq. 11 gives, with these slips."""
+    rates = {number: printed_rate(example(number), ROWS, slips) for number in STATED_OPTIMA}
+    return sum(int(rounds_to(table(number), rates[number], 2).sum()) for number in rates)
 
 
 def is_near_best(number: int, n: int) -> bool:
@@ -434,8 +440,6 @@ def claims() -> tuple[Claim, ...]:
 
 
 def verdict() -> Verdict:
-    tables = [claim for claim in claims() if claim.id.startswith("table-")]
-    entries = sum(c.changed.entries for c in tables if c.changed and c.changed.agrees)
     stated = " and ".join(str(n) for n, _ in STATED_OPTIMA.values())
     ours = f"{best(1)[0]} and {best(2)[0]}"
     one, two = (
@@ -444,9 +448,10 @@ def verdict() -> Verdict:
     losses = f"{one.split()[0]} and {two}"
     return Verdict(
         "The paper's model and lemmas are sound, and its closed forms, though built on two wrong "
-        "distributions, come close on its examples. Its tables are not those closed forms: "
-        f"{entries} of the {2 * len(ROWS)} entries come back only once {len(TABLE_SLIPS)} further "
-        f"slips are put in. The best policies are N = {ours}, not the printed {stated}, which "
+        "distributions, come close on its examples. Its tables are not those closed forms, which "
+        f"give {entries_matched(())} of the {2 * len(ROWS)} entries as printed and "
+        f"{entries_matched(TABLE_SLIPS)} once {len(TABLE_SLIPS)} further slips are put in. "
+        f"The best policies are N = {ours}, not the printed {stated}, which "
         f"mean {losses}.",
         f"N = {stated}",
         f"N = {ours}",
@@ -471,7 +476,7 @@ PAPER = Paper(
     verdict,
     sliders={
         "life_ratio": [1.02, 1.05, 1.1, 1.2, 1.4, 1.8],
-        "mean_wait": [0.2, 2.0, 5.0, 20.0, 50.0],
+        "mean_wait": [0.2, 2.0, 5.0, 11.0, 20.0, 50.0],
         "replacement_cost": [1000.0, 2000.0, 5000.0, 10000.0, 20000.0, 50000.0],
     },
     curves=curves,

@@ -1,6 +1,7 @@
 """Computed numbers for pages that run no code: `<< value >>` and `<% statement %>` in Markdown."""
 
 import json
+import re
 from html import escape
 from typing import Any
 
@@ -31,6 +32,12 @@ def _card(claim: Claim) -> str:
     )
 
 
+def _chapters() -> list[papers.Paper]:
+    """The papers in the order of the table of contents."""
+    toc = (ROOT / "_toc.yml").read_text(encoding="utf-8")
+    return [papers.load(name) for name in re.findall(r"notebooks/([\w-]+)", toc)]
+
+
 def render(source: str, page: str) -> str:
     """Fill in a page. One that is named after a paper sees that paper's module as `paper`."""
 
@@ -48,7 +55,8 @@ def render(source: str, page: str) -> str:
         "claims": claims,
         "tally": lambda: tally_sentence(papers.load(page).claims()),
         "explorer": lambda: explorer_html(papers.load(page)),
-        "papers": papers,
+        "chapters": _chapters(),
+        "module": papers.module,
         "outcomes": tally,
         "table": table_html,
         "data": lambda name: json.loads((ROOT / "data" / name).read_text(encoding="utf-8")),
