@@ -5,7 +5,22 @@ change.
 """
 
 from replication_lib.distributions import Fixed
+from replication_lib.models.age import AgeReplacement, PeriodicReplacement
+from replication_lib.models.multistate import MultistateSystem
 from replication_lib.models.one_unit import GeometricReplacement
+from replication_lib.models.regenerative import RegenerativeModel, State
+from replication_lib.models.series import SeriesSystem, Unit
 from replication_lib.models.standby import ColdStandby
 
-__all__ = ["ColdStandby", "Fixed", "GeometricReplacement"]
+__all__ = [
+    "AgeReplacement",
+    "ColdStandby",
+    "Fixed",
+    "GeometricReplacement",
+    "MultistateSystem",
+    "PeriodicReplacement",
+    "RegenerativeModel",
+    "SeriesSystem",
+    "State",
+    "Unit",
+]

@@ -44,9 +44,10 @@ def _items(value: Any) -> Any:
     return [value] if isinstance(value, int | float) else value
 
 
-def _family(text: str) -> str:
-    family, shape = read_notation(text)
-    return family if family in ("exponential", "fixed") else f"{family}:{shape:.15g}"
+def family(text: str) -> str:
+    """A distribution's notation in its one spelling."""
+    name, shape = read_notation(text)
+    return name if name in ("exponential", "fixed") else f"{name}:{shape:.15g}"
 
 
 def _workable(value: float) -> float:
@@ -55,12 +56,13 @@ def _workable(value: float) -> float:
     return value
 
 
-_NUMBER = BeforeValidator(_number), AfterValidator(_workable)
+AS_NUMBER = BeforeValidator(_number)
+_NUMBER = AS_NUMBER, AfterValidator(_workable)
 Real = Annotated[float, *_NUMBER]
 Positive = Annotated[float, Field(gt=0), *_NUMBER]
 NonNegative = Annotated[float, Field(ge=0), *_NUMBER]
 Probability = Annotated[float, Field(ge=0, le=1), *_NUMBER]
-Family = Annotated[str, AfterValidator(_family)]
+Family = Annotated[str, AfterValidator(family)]
 
 #: Marks that let a field be typed as text: `Annotated[tuple[Positive, ...], AS_LIST]`.
 AS_LIST, AS_WHOLE = BeforeValidator(_items), BeforeValidator(_whole)
@@ -125,7 +127,7 @@ class BaseParameters(BaseModel):
 
     @classmethod
     def read(cls, values: Mapping[str, Any]) -> Self:
-        """Check values as people type them. A `ValueError` gives name, value and what is allowed."""
+        """Check values as people type them. An error gives name, value and what is allowed."""
         try:
             return cls.model_validate(dict(values))
         except ValidationError as error:

@@ -54,7 +54,7 @@ class Chapter:
             {
                 "Parameter": row["Parameter"],
                 "Symbol": row["Symbol"],
-                "Value": typed(getattr(self.parameters, row["Parameter"])),
+                "Value": typed(getattr(self.parameters, row["Parameter"])).replace(",", ", "),
                 "Meaning": row["Meaning"],
             }
             for row in self.paper.parameters.manual()

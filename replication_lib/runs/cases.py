@@ -58,7 +58,7 @@ def read_grid(paper: Paper, specs: Sequence[str]) -> dict[str, list[str]]:
     axes: dict[str, list[str]] = {}
     for text, values in map(split_pair, specs):
         name = known_name(paper, text)
-        if not _holds_list(paper, name):
+        if "tuple" not in str(paper.parameters.model_fields[name].annotation):
             values = re.sub(r"^\[(.*)\]$", r"\1", values)
         items = re.split(r",(?![^\[]*\])", values)
         axis = [value for item in items for value in _expand(name, item.strip())]
@@ -111,6 +111,7 @@ def _value(name: str, cell: str, is_list: bool, marks: set[str]) -> str:
     if _grouped(cell) and marks != {_grouped(cell)}:
         whole, decimal = re.sub("[.,]", "", cell), cell.replace(",", ".")
         raise ValueError(f"{name} = {cell} is ambiguous: write {whole} or {decimal}0")
+    is_list = is_list or cell.startswith("[")
     if is_list and ";" not in cell:
         if re.fullmatch(r"\d+,\d+", cell) and marks != {"."}:
             raise ValueError(f"{name} = {cell} is ambiguous: put a list in [brackets]")

@@ -9,13 +9,27 @@ from jinja2 import Environment, StrictUndefined
 
 from replication_lib import papers, text
 from replication_lib.ledger import Claim, tally, tally_sentence
+from replication_lib.models.counting import MAX_N
 from replication_lib.pages.show import table_html
+from replication_lib.parameters import MAX_CYCLES
 from replication_lib.resources import ROOT
+from replication_lib.runs.cases import MAX_CASES
+from replication_lib.runs.inputs import MAX_CSV_BYTES, MAX_PARAMETER_BYTES
+from replication_lib.runs.sweep import MAX_REPORTS
 from replication_lib.site.explorer import explorer_html
 
 _JINJA = Environment(
     "<%", "%>", "<<", ">>", "<#", "#>", trim_blocks=True, undefined=StrictUndefined
 )
+
+_LIMITS = {
+    "Cases in a sweep": MAX_CASES,
+    "Reports in a sweep": MAX_REPORTS,
+    "Bytes in a CSV file": MAX_CSV_BYTES,
+    "Bytes in a parameter file": MAX_PARAMETER_BYTES,
+    "The best N": MAX_N,
+    "Simulated cycles": MAX_CYCLES,
+}
 
 
 def _card(claim: Claim) -> str:
@@ -60,6 +74,8 @@ def render(source: str, page: str) -> str:
         "outcomes": tally,
         "table": table_html,
         "data": lambda name: json.loads((ROOT / "data" / name).read_text(encoding="utf-8")),
+        "limits": _LIMITS,
+        "symbol": lambda plain: re.sub(r"_(\w+)", r"<sub>\1</sub>", plain),
         "num": text.num,
         "extra_cost": text.extra_cost,
     }
