@@ -75,7 +75,8 @@ class Cycle:
         self.fatal, self.expenses = fatal, expenses
         self.repairs = [(cost, life) for cost, life in repairs if cost > 0]
         self.lives = [*fatal, *(life for _, life in self.repairs)]
-        self.starts, self.ends = np.reshape([life.support() for life in self.lives], (-1, 2)).T
+        supports = np.array([life.support() for life in self.lives], dtype=float)
+        self.starts, self.ends = supports.reshape(-1, 2).T
         self.longest = float(self.ends[: len(fatal)].min(initial=np.inf))
         means = [float(life.mean()) for life in self.lives] or [1.0]
         span = math.ceil(math.log(max(means) / min(means), 16))

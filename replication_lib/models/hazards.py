@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from replication_lib.distributions import Array, Distribution, Exponential, Fixed, check_time
 from replication_lib.models.checks import require
 
+MIN_SHAPE = 0.05  # of a Weibull life, whose mean is by then 2e18 times its scale
 _NODES, _WEIGHTS = np.polynomial.laguerre.laggauss(12)
 _FAR = 400.0  # a cumulative hazard beyond which the density may be about to underflow
 _STEP = 1e-5
@@ -25,6 +26,8 @@ class Weibull:
 
     def __post_init__(self) -> None:
         require("above 0", shape=self.shape, scale=self.scale)
+        if (least := np.min(self.shape, initial=1)) < MIN_SHAPE:
+            raise ValueError(f"shape = {least:g} is not allowed: must be {MIN_SHAPE} or more")
 
     def mean(self) -> float:
         return self.scale * math.gamma(1 + 1 / self.shape)
@@ -74,9 +77,11 @@ def hazards(life: Distribution, t: Array) -> tuple[Array, Array]:
         H = np.where(t > life.duration, np.inf, 0.0)
         return H, H
     mean, end = _extent(life)
-    R = life.sf(t)
-    H, early = -np.log(R), ~(R < 0.5) & (t < 2 * mean)
-    H[early] = -np.log1p(-life.cdf(t[early]))
+    F, young = np.ones(t.shape), t < 2 * mean
+    F[young] = life.cdf(t[young])
+    R, H, late = 1 - F, -np.log1p(-F), ~(F < 0.5)
+    R[late] = life.sf(t[late])
+    H[late] = -np.log(R[late])
     h = np.exp(life.logpdf(t) + H)
     # Some families compute R as 1 − cdf, which leaves few digits, or by a quadrature that fails.
     rounded = (R < 1e-6) & (1 - (1 - R) == R) & (end == math.inf)

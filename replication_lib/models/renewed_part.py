@@ -4,12 +4,20 @@ import math
 
 import numpy as np
 
-from replication_lib.distributions import Array, Fixed
+from replication_lib.distributions import Array, Distribution, Fixed
 from replication_lib.models.age_cycle import Cycle, limit
 
 TOLERANCE = 2e-5  # between two grids, which leaves an error below 1e-4 after extrapolation
-MAX_STEPS = 2**16
+MAX_STEPS = 2**17
 MAX_FIXED_LIVES = 1000
+_MAX_REPEATED = 4000
+_ROUNDING = 1e-15  # an age this near a whole number of fixed lives comes before the swap
+
+
+def require_few_fixed_lives(life: Distribution, age: float) -> None:
+    """Raise `ValueError` if the cost of a part jumps more often by this age than is followed."""
+    if isinstance(life, Fixed) and math.inf > age > MAX_FIXED_LIVES * life.duration:
+        raise ValueError(f"a cycle may need over {MAX_FIXED_LIVES:,} parts of fixed life")
 
 
 def _deconvolve(w: Array, length: Array, step: float) -> Array:
@@ -43,14 +51,19 @@ class RenewedPart:
         self.start = edges[finite & (first.at(edges).H <= 1e-7)].max(initial=edges[0])
         self.edges, self._spline = edges[(edges <= self.start) | ~finite], None
         if isinstance(first.fatal[0], Fixed):
-            if math.inf > horizon > MAX_FIXED_LIVES * first.longest:
-                raise ValueError(f"a cycle may need over {MAX_FIXED_LIVES:,} parts of fixed life")
-            swaps = self.start * np.arange(1, min(horizon / self.start, MAX_FIXED_LIVES) + 1)
-            self.edges = np.concatenate([self.edges, swaps, np.nextafter(swaps, np.inf)])
+            require_few_fixed_lives(first.fatal[0], horizon)
+            self.edges = np.append(self.edges, self._repeated_edges(horizon))
         elif self.start < self.end:
             t, W = self._solve(max(min(horizon, self.end), min(2 * self.start, self.end)))
             self._spline, self.top = CubicSpline(np.log(t), W / t), t[-1]
             self.edges = np.concatenate([self.edges, t[::32], t[-1:]])
+
+    def _repeated_edges(self, horizon: float) -> Array:
+        """For a fixed life: both sides of each swap, and the first life's edges in later lives."""
+        swaps = self.start * np.arange(1, min(horizon / self.start, MAX_FIXED_LIVES) + 1)
+        within = self.edges[(self.edges > 1e-4 * self.start) & (self.edges < self.start)]
+        within = within[:: 1 + within.size * swaps.size // _MAX_REPEATED]
+        return np.concatenate([swaps, swaps * (1 + 4 * _ROUNDING), *(swaps[:, None] + within)])
 
     def _alone(self, t: Array) -> tuple[Array, Array, Array]:
         """The cost w of the first part by time t, its rate, and ∫R."""
@@ -69,9 +82,13 @@ class RenewedPart:
             t = top * np.arange(1, steps + 1) / steps
             w, _, length = self._alone(t)
             new = t[1::2] > low + t[0]
-            fine = _deconvolve(w, length, t[0])[1::2][new]
+            W = _deconvolve(w, length, t[0])
+            fine = W[1::2][new]
             coarse = _deconvolve(w[1::2], length[1::2], t[1])[new]
-            if not (np.abs(fine - coarse) <= TOLERANCE * fine + 1e-12 * w[-1]).all():
+            # The spline's error at a kink is a share of the fourth difference there.
+            kinks = np.diff(W, 4, prepend=np.zeros(4)) * (t > self.start + 4 * t[0])
+            error = np.maximum(np.abs(fine - coarse), np.abs(kinks[1::2][new]) / 16)
+            if not (error <= TOLERANCE * fine + 1e-12 * w[-1]).all():
                 if (steps := 2 * steps) > MAX_STEPS:
                     raise ValueError(
                         f"the renewal equation of a part cannot be solved to 1e-4 at age {top:.3g}:"
@@ -95,7 +112,7 @@ class RenewedPart:
             W[late] = known * mean + np.where(t > known, self.slope * (t - known), 0)
             rate[late] = np.where(t > known, self.slope, mean + bend)
         else:  # whole fixed lives, then what the part now in place has cost
-            lives = np.ceil(t / self.start * (1 - 1e-15)) - 1
+            lives = np.ceil(t / self.start * (1 - _ROUNDING)) - 1
             used = np.clip(t - lives * self.start, 1e-16 * self.start, self.start)
             W[late], rate[late], _ = self._alone(used)
             W[late] += lives * self.whole

@@ -14,7 +14,7 @@ from replication_lib.models.age import AgeModel
 from replication_lib.models.age_cycle import Cycle
 from replication_lib.models.checks import require
 from replication_lib.models.hazards import checked, parameters_of
-from replication_lib.models.renewed_part import RenewedPart
+from replication_lib.models.renewed_part import RenewedPart, require_few_fixed_lives
 from replication_lib.models.results import AgeOptimum
 
 
@@ -56,7 +56,7 @@ def _cycle(units: tuple[Unit, ...], renew_parts: bool) -> Cycle:
         minor, life = (unit.repair_cost, checked("minor", unit.minor)), checked("fatal", unit.fatal)
         if unit.vital:
             repairs += [minor]
-        elif renew_parts:
+        elif renew_parts and (unit.part_cost or unit.repair_cost):
             parts += [RenewedPart(Cycle([life], [minor]), unit.part_cost, horizon)]
         else:
             repairs += [minor, (unit.part_cost, life)]
@@ -75,16 +75,18 @@ class SeriesSystem:
     new, its share of K solves a renewal equation, and C is accurate to 1e-4 or better.
 
     Raises `ValueError` for no units, a negative cost, or a life that can be negative, has no
-    finite mean or holds arrays.
+    finite mean or holds arrays. With `renew_parts` it also refuses a nearly fixed or very
+    skewed part that a cycle may need by the hundred, where 1e-4 is out of reach.
 
     >>> from scipy.stats import weibull_min
     >>> pump = Unit(weibull_min(2, scale=3), weibull_min(4, scale=8), repair_cost=1)
-    >>> seal = Unit(weibull_min(2), weibull_min(3, scale=2), repair_cost=0, part_cost=4, vital=False)
+    >>> wear = weibull_min(3, scale=2)
+    >>> seal = Unit(wear, wear, repair_cost=0, part_cost=4, vital=False)
     >>> for new in False, True:
     ...     system = SeriesSystem([pump, seal], planned_cost=20, failure_cost=60, renew_parts=new)
     ...     print(f"{system.optimum().age:.2f}")
-    2.66
-    5.05
+    2.62
+    4.83
     """
 
     units: Sequence[Unit]
@@ -96,7 +98,8 @@ class SeriesSystem:
     def __post_init__(self) -> None:
         _require_single(planned_cost=self.planned_cost, failure_cost=self.failure_cost)
         require("0 or more", planned_cost=self.planned_cost, failure_cost=self.failure_cost)
-        if not self.units or not all(isinstance(unit, Unit) for unit in self.units):
+        listed = isinstance(self.units, Sequence) and len(self.units) > 0
+        if not (listed and all(isinstance(unit, Unit) for unit in self.units)):
             raise ValueError("units must be a list of one or more Unit objects")
 
     @cached_property
@@ -110,4 +113,8 @@ class SeriesSystem:
 
     def optimum(self) -> AgeOptimum:
         """The best age, its cost rate and the ages within 1% of it."""
-        return self.model.optimum()
+        best = self.model.optimum()
+        for unit in self.units:
+            if self.renew_parts and not unit.vital and (unit.part_cost or unit.repair_cost):
+                require_few_fixed_lives(unit.fatal, best.age)
+        return best

@@ -34,7 +34,9 @@ def _renewed(unit: Any, end: Array, rng: np.random.Generator) -> Array:
         life, left = unit.fatal.rvs(size=running.size, random_state=rng), end[:, running] - fitted
         cost[:, running] += unit.part_cost * (life < left)
         if unit.repair_cost:
-            cost[:, running] += unit.repair_cost * _failures(unit.minor, np.clip(left, 0, life), rng)
+            cost[:, running] += unit.repair_cost * _failures(
+                unit.minor, np.clip(left, 0, life), rng
+            )
         again = (life < left).any(0)
         running, fitted = running[again], (fitted + life)[again]
     return cost
@@ -72,5 +74,8 @@ class SeriesSimulation:
 
     def cost_rate(self, age: ArrayLike, cycles: int = 20_000, seed: int = 1) -> Estimate:
         """The long-run cost per unit time at one planned age, or at each of a list."""
-        estimate = long_run(partial(self.cycles, np.atleast_1d(age) * 1.0), cycles, seed)
+        ages = np.atleast_1d(np.asarray(age, dtype=float))
+        if ages.ndim > 1 or not ages.size:
+            raise ValueError("age must be a number, or a list of one or more")
+        estimate = long_run(partial(self.cycles, ages), cycles, seed)
         return estimate if np.ndim(age) else estimate[0]

@@ -85,6 +85,21 @@ def test_age_replacement_against_mpmath(family, shapes, data, scale, ratio, curr
     assert best.cost_rate <= currency * ratio / life.mean()
 
 
+@pytest.mark.parametrize(
+    "shape, ratio", [(1.0001, 1e9), (1.001, 1e4), (1.02, 20), (1.1, 5), (8, 1.01), (500, 1 + 1e-6)]
+)
+def test_a_weibull_optimum_that_barely_pays(shape, ratio):
+    """The first-order condition changes sign within 1e-9, however flat the cost is."""
+    R, length = exact("weibull_min", shape)
+
+    def condition(t):
+        return shape * t ** (shape - 1) * length(t) - 1 + R(t) - 1 / (mp.mpf(ratio) - 1)
+
+    with mp.workdps(60):
+        t = mp.mpf(age(stats.weibull_min(shape), 1, ratio).optimum().age)
+        assert condition(t * (1 - 1e-9)) < 0 < condition(t * (1 + 1e-9))
+
+
 @given(shape=st.floats(1.01, 60), scale=powers(-9, 12), ratio=powers(-9, 9))
 def test_periodic_weibull_has_its_closed_form(shape, scale, ratio):
     best = periodic(stats.weibull_min(shape, scale=scale), 1, ratio).optimum()
