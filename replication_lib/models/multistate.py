@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from replication_lib.distributions import Array, Distribution, Fixed, check_time
+from replication_lib.distributions import Array, Distribution, Fixed, check_time, is_exponential
 from replication_lib.models.checks import require
 from replication_lib.models.one_unit import OneUnit
 from replication_lib.models.results import NEAR, AgeOptimum, CountOptimum
@@ -22,6 +22,7 @@ from replication_lib.models.working_age import (
     progress,
     quantiles,
 )
+from replication_lib.text import num
 
 _WORKING = "working_probs", "life_ratios", "reward_rates"
 _FAILED = "failure_probs", "repair_ratios", "repair_cost_rates"
@@ -148,13 +149,13 @@ class MultistateSystem:
             rates[~limited] = self.policy_n.cost_rate(n[~limited])
         return rates if rates.ndim else float(rates)
 
-    def best_ages(self, n: int) -> list[AgeOptimum]:
-        """T*(N) for N = 1 to n. An age of 0 means that the sooner is always the better."""
+    def best_ages(self, n: Any) -> list[AgeOptimum]:
+        """T*(N) for N = 1 to n, or for each N in a list. Age 0 means the sooner the better."""
         require("a whole number, 1 or more", n=n)
-        lives = self._progress(n)
+        lives = self._progress(np.max(n))
         surface, found = self._surface(lives, lives.ages), []
-        for count, rates in enumerate(surface, 1):
-            age, rate = self._best_age(lives, count, rates)
+        for count in map(int, n if np.ndim(n) else np.arange(n) + 1):
+            age, rate = self._best_age(lives, count, surface[count - 1])
             found.append(AgeOptimum(age, rate, self._near_ages(lives, count, age, rate)))
         return found
 
@@ -170,7 +171,7 @@ class MultistateSystem:
                 raise BeyondLimits(
                     "a long-lived working state earns less than the long-run profit rate, so an "
                     f"age limit may pay and N must be searched up to {last:,}; but {limit}. "
-                    f"With no age limit the best N is {n:,}, at a cost rate of {rate:.6g}"
+                    f"With no age limit the best N is {num(n, 12)}, at a cost rate of {num(rate)}"
                 ) from None
             surface = self._surface(lives, lives.ages)
             lowest = surface.min(axis=1)
@@ -283,7 +284,8 @@ class MultistateSystem:
 
     def _noise(self, rate: float) -> float:
         """A saving smaller than this is within the error of the computation."""
-        return 1e-9 * (abs(rate) + max(self.reward_rates))
+        sharp = is_exponential(self.life) or isinstance(self.life, Fixed)
+        return (1e-9 if sharp else 1e-7) * (abs(rate) + max(self.reward_rates))
 
     @cached_property
     def _growth(self) -> float:

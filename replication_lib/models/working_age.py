@@ -77,6 +77,11 @@ def progress(
     if isinstance(life, Fixed):
         return _every_history(life.duration, p, a, r, first_reward, n)
 
+    if life.support()[1] < math.inf and np.isinf(life.pdf(life.support()[1])):
+        raise BeyondLimits(
+            "an age limit cannot be computed accurately: the density is infinite at its upper end"
+        )
+
     unit, dearest = life.mean(), max(r.max(), 1e-300)
     edges = _first_edges(life, a, n)
     smooth = tuple(life.support()) == (0, math.inf)  # an end to the support puts kinks in every Fₙ

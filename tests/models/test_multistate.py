@@ -264,7 +264,7 @@ def test_one_state_of_each_kind_is_the_geometric_process():
 
 @pytest.mark.parametrize(("system", "n"), [(EXAMPLE, 12), (POOR, 3)])
 def test_the_best_age_is_where_the_exact_slope_vanishes(system, n):
-    found = system.best_ages(n)[-1]
+    (found,) = system.best_ages([n])
     step = mp.mpf(10) ** -20
 
     def slope(age):
@@ -297,6 +297,13 @@ def test_an_age_limit_can_win():
     simulated = cost_rates(system, best.age, best.n, cycles=400_000, seed=1)
     assert simulated.distance(best.cost_rate) < 4
     assert simulated.value + 6 * simulated.error < min(closed_form(system, n) for n in range(1, 60))
+
+
+def test_rounding_is_not_taken_for_a_best_age():
+    """No state earns under the profit rate, so no age limit helps at the best N or below it."""
+    system = replace(EXAMPLE, life=with_mean("lognormal:0.01", 100), replacement_cost=1e5)
+    assert min(range(1, 84), key=lambda n: closed_form(system, n)) == 33
+    assert [found.age for found in system.best_ages([31, 32, 33, 83])[:3]] == [math.inf] * 3
 
 
 def test_the_deepest_of_several_dips_is_found():
