@@ -1,6 +1,7 @@
 """Rizwan and Usman Baig: policy (T, N) for a system with many working and failure states."""
 
 import math
+from contextlib import suppress
 from functools import cache, lru_cache, partial
 from typing import Any, Self
 
@@ -10,6 +11,7 @@ from pydantic import model_validator
 from replication_lib.distributions import Array, with_mean
 from replication_lib.ledger import Check, Claim, to_formula, to_simulation
 from replication_lib.models.multistate import JointOptimum, MultistateSystem, check_states
+from replication_lib.models.working_age import BeyondLimits
 from replication_lib.papers import Curves, Paper, Verdict
 from replication_lib.parameters import (
     BaseParameters,
@@ -27,6 +29,7 @@ from replication_lib.text import extra_cost, num
 
 NAME = "rizwan-baig"
 per_state = partial(parameter, max_length=100)
+_with_mean = lru_cache(maxsize=32)(with_mean)  # the same object lets the model reuse its work
 
 
 class Parameters(BaseParameters):
@@ -63,7 +66,7 @@ POOR_STATE = {
 
 @lru_cache(maxsize=32)
 def system(p: Parameters) -> MultistateSystem:
-    life = with_mean(p.life_distribution, p.mean_life)
+    life = _with_mean(p.life_distribution, p.mean_life)
     repair = with_mean(p.repair_distribution, p.mean_repair)
     shared = {name: value for name, value in p if name in MultistateSystem.__dataclass_fields__}
     return MultistateSystem(life, repair, **shared)
@@ -110,6 +113,22 @@ def answer(results: dict[str, Any]) -> str:
         text += f" Within 1% of that, changing one limit at a time: {'; '.join(spans)}."
     unchecked = "Other values of N were" if age < math.inf else "Finite age limits were"
     return text + ("" if near["complete"] else f" {unchecked} not checked for coming within 1%.")
+
+
+def counts_to_draw(p: Parameters) -> Array:
+    """Values of N to well past the best, or as far towards that as age limits can be computed."""
+    n = optimum(p).n
+    wanted = (min(max(5 * n // 2 + 1, 8), 300), min(n, 300)) if n < math.inf else (30,)
+    for last in sorted({*wanted, *(k for k in (1, 2, 4, 7, 10, 16, 40) if k < wanted[0])})[::-1]:
+        with suppress(BeyondLimits):
+            system(p).by_age(p.mean_life, last)
+            return np.unique(np.r_[np.linspace(1, last, 30).round(), min(n, last)])
+    raise BeyondLimits("an age limit cannot be computed for this life distribution")
+
+
+def mean_age(p: Parameters, n: int) -> float:
+    """The mean working age at failure n."""
+    return float(p.mean_life * (system(p).averages.alpha ** np.arange(n)).sum())
 
 
 def printed_terms(
@@ -184,6 +203,7 @@ def _moment_claims(p: Parameters) -> list[Claim]:
             "X next X": life * spell.life[n],
             "RX": spell.reward_rate[n - 1] * life,
             "first RX": spell.reward_rate[0] * spell.life[0],
+            "XY": life * repair,
             "Y": repair,
             "first Y": spell.repair[0],
             "Y ≤ μ": repair <= mu,
@@ -198,7 +218,8 @@ def _moment_claims(p: Parameters) -> list[Claim]:
         if not mend:
             return Claim(id, where, text, check)
         changed = to_simulation(mend[1], found[of])
-        slip: Any = {"cause": "typo", "note": f"{NAME}-exponents", "confirmed": True}
+        repeated = id == "first-repair"  # the others are printed once
+        slip: Any = {"cause": "typo", "note": f"{NAME}-exponents", "confirmed": repeated}
         return Claim(id, where, text, check, "", mend[0], changed, survives=changed.agrees, **slip)
 
     def assumption(id: str, where: str, text: str, of: str, value: float) -> Claim:
@@ -211,10 +232,12 @@ def _moment_claims(p: Parameters) -> list[Claim]:
     rx, cy, geometric = r * x, c * y, -math.expm1(-lam / x)
     # fmt: off
     return [
-        assumption("geometric", "Assumption 2.3", "Lives form a geometric process (we test "
-                   "P(X₁₀ ≤ λ)).", "X ≤ λ", geometric),
-        assumption("independent", "Assumption 2.8", "Lives are independent (we test E(X₁₀X₁₁)).",
-                   "X next X", x * x * alpha),
+        assumption("geometric", "Assumption 2.3", "The lives of eq. 2.3 form a geometric process, "
+                   "so differ only in scale (we test P(X₁₀ ≤ λ)).", "X ≤ λ", geometric),
+        assumption("independent", "Assumption 2.3", "As a geometric process, they are independent "
+                   "of each other (we test E(X₁₀X₁₁)).", "X next X", x * x * alpha),
+        claim("lives-repairs", "Assumption 2.8", "Lives are independent of repairs (we test "
+              "E(X₁₀Y₁₀)).", "XY", x * y),
         claim("first-repair", "Assumption 2.4", "E(Y₁) = μ, with the μ of E(Yₙ) = μβⁿ.",
               "first Y", mu, "μβ for μ", mu * beta),
         claim("eq-3.1", "Eq. 3.1", "The distribution of life n.", "X ≤ λ", lives),
@@ -291,12 +314,12 @@ def _existence_claims(p: Parameters) -> list[Claim]:
     return [
         Claim("finite-life", "Section 4", "The total of all lives is limited (its mean is "
               "λ/(1 − α)).", to_simulation(p.mean_life / (1 - model.averages.alpha), total)),
-        slip("best-age", "Section 4", "Each N has a best age T*(N).",
-             Check(not unlimited, f"Of N = 1 to 12, none exists for N = {str(unlimited)[1:-1]}."),
+        slip("best-age", "Section 4", "Each N has a best age T*(N), read as finite.",
+             Check(not unlimited, f"Of N = 1 to 12, it is ∞ for N = {str(unlimited)[1:-1]}."),
              survives=two_steps.agrees),
         Claim("two-steps", "Section 4", "The best policy is the best of the (T*(N), N), once "
               "T = ∞ is allowed.", two_steps),
-        slip("existence", "Section 4, conclusion", "A best pair (T, N) exists.",
+        slip("existence", "Section 4, conclusion", "A best pair (T, N) exists, read as finite.",
              Check(max(best.age, instant.n) < math.inf, f"The example is best at T = "
                    f"{num(best.age)}. With μ = 0, which assumption 2.4 allows, N = "
                    f"{num(instant.n)} as well."), survives=best.age < math.inf),
@@ -316,9 +339,10 @@ def verdict() -> Verdict:
     return Verdict(
         "The paper's distributions and repair-cost lemmas are right, and its cycle length is right "
         "but for one exponent. Its reward terms are not: on our example the final formula gives "
-        f"{num(printed_rate(p, 400, 6), 4)} for a true {num(system(p).cost_rate(400, 6), 4)}, and "
-        f"falls without bound as T grows. The best policy there is N = {best.n} with no age limit, "
-        "and no age limit can ever help if the working states earn less as they wear faster.",
+        f"C(400, 6) = {num(printed_rate(p, 400, 6), 4)} for a true "
+        f"{num(system(p).cost_rate(400, 6), 4)}, and falls without bound as T grows. The best "
+        f"policy there is N = {best.n} with no age limit, and in the paper's model no age limit "
+        "can beat the best N if the working states earn less as they wear faster.",
         f"none printed; its formula leads to N = {n}, T → ∞",
         f"N = {best.n}, no age limit (our example)",
         extra_cost(rate, best.cost_rate),

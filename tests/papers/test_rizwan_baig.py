@@ -11,7 +11,7 @@ from replication_lib.text import flatten
 EXAMPLE = paper.Parameters()
 OUTCOMES = {
     Outcome.MATCHES: "eq-3.1 eq-3.2 mean-life mean-repair between lemma-3.4 lemma-3.5 "
-    "finite-life two-steps",
+    "finite-life two-steps lives-repairs",
     Outcome.AFTER_CHANGE: "first-repair first-reward eq-3.3 eq-3.4 lemma-3.1",
     Outcome.DIFFERS: "geometric independent lemma-3.2 lemma-3.3 reward cost-rate "
     "best-age existence",
@@ -83,6 +83,19 @@ def test_results_keep_their_shape(changes, words):
     assert flatten(results).keys() == flatten(paper.solve(EXAMPLE)).keys()
     assert {type(value) for value in flatten(results).values()} <= {int, float, bool}
     assert words in paper.answer(results)
+
+
+def test_slips_printed_once_may_be_extraction():
+    unconfirmed = {c.id for c in paper.claims() if c.is_discrepancy and not c.confirmed}
+    assert unconfirmed == {"first-reward", "eq-3.3", "eq-3.4"}
+
+
+def test_drawn_counts_hold_the_optimum_and_stay_within_reach():
+    slow = EXAMPLE.but(life_ratios=[1, 1.01], repair_ratios=[1, 0.99])
+    counts = paper.counts_to_draw(slow)
+    assert paper.optimum(slow).n in counts[1:-1]
+    fixed = paper.counts_to_draw(slow.but(life_distribution="fixed"))
+    assert fixed.tolist() == list(range(1, 17))  # 2¹⁵ histories can be listed, and 2³⁹ cannot
 
 
 def test_the_explorer_draws_the_best_count():
