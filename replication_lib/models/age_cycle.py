@@ -157,8 +157,8 @@ class Cycle:
 
     @property
     def horizon(self) -> float:
-        """An age after which a negligible share of all cycles' time is spent."""
-        late = self._length >= self._length[-1] * (1 - 1e-13)
+        """An age after which at most 1e-9 of all cycles' time is spent."""
+        late = self._length >= self._length[-1] * (1 - 1e-9)
         return float(self.edges[late][0]) if self.fatal else math.inf
 
     @property

@@ -22,7 +22,7 @@ def _failures(life: Distribution, ages: Array, rng: np.random.Generator) -> Arra
             clock = -life.logsf(ages)
     if not (clock < 1e15).all():
         raise ValueError("a unit fails too often before these ages to be simulated")
-    return rng.poisson(clock)  # such failures are a Poisson process on the unit's hazard clock
+    return rng.poisson(clock).astype(float)  # a Poisson process on the hazard clock
 
 
 def _renewed(unit: Any, end: Array, rng: np.random.Generator) -> Array:
@@ -54,7 +54,7 @@ class SeriesSimulation:
         for unit in self.system.units:
             if unit.vital:
                 fatal = np.minimum(fatal, unit.fatal.rvs(size=size, random_state=rng))
-        return 1.0 * (ages[:, None] <= fatal), np.minimum(ages[:, None], fatal)
+        return (ages[:, None] <= fatal).astype(float), np.minimum(ages[:, None], fatal)
 
     def cycles(self, ages: Array, rng: np.random.Generator, size: int) -> tuple[Array, Array]:
         """The cost and length of each cycle: a row for each planned age."""
