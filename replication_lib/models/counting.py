@@ -89,7 +89,8 @@ class CountPolicy:
         """The best N from `least` up.
 
         Every N is covered: exactly up to some count, and in widening blocks from there to the
-        end of floating point. The exact part grows until it holds the answer.
+        end of floating point. The exact part grows until it holds the answer. An end of the
+        1% range that lies beyond both that part and 131,072 is an estimate, good to about 1e-4.
         """
         limit, exact = self.limit(), 256
         while True:
@@ -209,9 +210,10 @@ def _near(n: Array, rates: Array, best: int, rate: float) -> tuple[float, float]
     outside = np.flatnonzero(excess > 0)
     below, above = outside[outside < best], outside[outside > best]
 
-    def crossing(out: int, inside: int) -> int:
+    def crossing(out: int, inside: int) -> float:
         share = excess[inside] / (excess[inside] - excess[out])
-        return int(n[inside]) + int(share * (n[out] - n[inside]))
+        end = float(n[inside] + np.trunc(share * (n[out] - n[inside])))
+        return int(end) if end < 2**53 else end
 
     return (
         crossing(below[-1], below[-1] + 1) if below.size else int(n[0]),

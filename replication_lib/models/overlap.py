@@ -8,6 +8,14 @@ import numpy as np
 from replication_lib.distributions import Array, Distribution, Fixed, is_exponential
 
 _FINE, _COARSE = 1 / 512, 1 / 24  # steps of the rule for one integral, and for two at once
+_BY_LIFE, _BY_OTHER = 1 / 8, 1 / 128  # the same over a narrow life and one other time
+_NARROW = 4.5  # the most that a narrow life's upper decile is, as a multiple of its lower
+
+
+@lru_cache(maxsize=64)
+def _spread(time: Distribution) -> float:
+    """The width of the middle 80% of time / its mean."""
+    return 0.0 if isinstance(time, Fixed) else float(time.isf(0.1) - time.ppf(0.1)) / time.mean()
 
 
 @lru_cache(maxsize=64)
@@ -51,21 +59,22 @@ def overlap(
     if is_exponential(life) and is_exponential(repair) and (is_exponential(wait) or not z.any()):
         return (y + z + y * z) / ((1 + y) * (1 + z))
     pairs, back = np.unique([y, z], axis=1, return_inverse=True)
-    if isinstance(life, Fixed):
-        # Given Z, the repair has 1 − Z of the life left to run in: no kink to integrate over.
-        waits, chances = _rule(wait, _FINE)
+    both_random = not (isinstance(repair, Fixed) or isinstance(wait, Fixed))
+    narrow = both_random and life.isf(0.1) < _NARROW * life.ppf(0.1)
 
-        def one(y: float, z: float) -> float:
-            waited = np.minimum(z * waits, 1)
-            mending = y * _limited_mean(repair)((1 - waited) / y) if y else 0
-            return float((waited + mending) @ chances)
-    else:
-        step = _FINE if isinstance(repair, Fixed) or isinstance(wait, Fixed) else _COARSE
+    def one(y: float, z: float) -> float:
+        (wide, u), (other, v) = sorted(
+            [(repair, y), (wait, z)], key=lambda time: (-_spread(time[0]) * time[1], -time[1])
+        )
+        if isinstance(life, Fixed) or (narrow and 3 * _spread(life) < u * _spread(wide)):
+            # A narrow life would put a kink in the integrand, so the widest time is taken exactly.
+            lives, weights = _rule(life, _BY_LIFE)
+            others, chances = _rule(other, _FINE if isinstance(life, Fixed) else _BY_OTHER)
+            used = np.minimum.outer(lives, v * others)
+            rest = u * _limited_mean(wide)((lives[:, None] - used) / u) if u else 0
+            return float(weights @ (used + rest) @ chances)
+        step = _COARSE if both_random else _FINE
         (repairs, weights), (waits, chances) = _rule(repair, step), _rule(wait, step)
-
-        def one(y: float, z: float) -> float:
-            return float(
-                weights @ _limited_mean(life)(np.add.outer(y * repairs, z * waits)) @ chances
-            )
+        return float(weights @ _limited_mean(life)(np.add.outer(y * repairs, z * waits)) @ chances)
 
     return np.array([one(*pair) for pair in pairs.T])[back]

@@ -1,6 +1,7 @@
 """Two units in cold standby with one repairer, under policy N."""
 
 from dataclasses import KW_ONLY, dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -28,14 +29,15 @@ class ColdStandby:
     where the cycle is the first life, 2N − 3 turns and the last life. Unit 2 is under repair
     during that last life only if `repairs_to_the_end`.
 
-    Exponential times use closed forms. Others are integrated, to a relative 1e-7, or 1e-5 for
-    a nearly fixed life with random waits. Arguments are single numbers; bad ones raise `ValueError`.
+    Exponential times use closed forms. Others are integrated: the expected times are good to a
+    relative 1e-6, or 2e-5 when repairs and waits are both random and lives are not exponential.
+    Arguments are single numbers; bad ones raise `ValueError`.
 
     >>> from scipy.stats import expon
     >>> pair = ColdStandby(expon(scale=100), expon(scale=10), life_ratio=1.8, repair_ratio=0.98,
     ...                    reward_rate=500, repair_cost_rate=20, replacement_cost=5000)
     >>> pair.optimum().n
-    2
+    3
     """
 
     life: Distribution
@@ -70,15 +72,16 @@ class ColdStandby:
         return self._policy.cost_rate(n)
 
     def cycle_length(self, n: ArrayLike) -> Any:
-        """The expected time from one replacement to the next."""
+        """The expected time from one replacement to the next, or `inf` beyond floating point."""
         work, down, _, _ = self._policy.times(n)
-        return self.life.mean() * np.exp(np.logaddexp(work, down))
+        with np.errstate(over="ignore"):
+            return self.life.mean() * np.exp(np.logaddexp(work, down))
 
     def optimum(self, least: int = 1) -> CountOptimum:
         """The best N from `least` up, or `math.inf` with the limit when replacing never pays."""
         if least not in range(1, 256):
             raise ValueError(f"least = {least} is not allowed: must be a whole number, 1 to 255")
-        return self._policy.optimum(least)
+        return self._policy.optimum(int(least))
 
     @property
     def _policy(self) -> CountPolicy:
@@ -102,30 +105,35 @@ class ColdStandby:
         life = clocks[0]
         added[0] = np.logaddexp(life.log_mean(n), np.where(n > 1, life.log_mean(one_back), -np.inf))
         added[3] = np.where(n == 2, np.logaddexp(added[3], life.log_first), added[3])
-        mended = mended * (n > 1) * self.repairs_to_the_end  # as a share of the last life
-        return added, life.log_mean(n) + log([0 * n, 0 * n, mended, 1 - mended])
+        mended = np.where((n > 1) & self.repairs_to_the_end, mended, -np.inf)
+        never = np.full_like(n, -np.inf)
+        return added, life.log_mean(n) + np.array([never, never, mended, log(-np.expm1(mended))])
 
     def _turn(
         self, k: Array, lag: int, life: Clock, repair: Clock, wait: Clock
     ) -> tuple[Array, Array]:
-        """Repair k beside life k + lag: the turn's log times, and the share of the life it mends."""
+        """Repair k beside life k + lag: logs of the turn's times, and of mending time / life."""
         x, y, z = life.log_mean(k + lag), repair.log_mean(k), wait.log_mean(k)
         p, q = self.p_immediate, 1 - self.p_immediate
 
         def shares(at: Any) -> Array:
-            # Past a ratio of e^40 between two means, the shares no longer move.
+            # Past a ratio of e^40 between two means, shares of the shorter no longer move.
             y_, z_ = (np.exp(np.clip(t - x, -40, 40))[at] * (t[0] > -np.inf) for t in (y, z))
-            at_once = overlap(self.life, self.repair, self.wait, y_, 0 * z_) if p else 0 * y_
-            late = overlap(self.life, self.repair, self.wait, y_, z_) if q else 0 * y_
-            busy = p * at_once + q * late
-            mending = busy - q * overlap(self.life, self.repair, self.wait, 0 * y_, z_)
+            beside_life = partial(overlap, self.life, self.repair, self.wait)
+            at_once, waited = beside_life(y_, 0 * z_), beside_life(0 * y_, z_)
+            if is_exponential(self.life):  # a life that outlasts the wait starts afresh
+                late = (1 - waited) * at_once
+            else:
+                late = np.clip(beside_life(y_, z_) - waited, 0, at_once) if z_.any() else at_once
+            mending = p * at_once + q * late
+            busy = mending + q * waited
             return np.array([busy, busy / np.maximum(y_ + q * z_, 1e-300), mending])
 
         of_life, of_outage, mending = np.clip(self._tabulate(shares, k), 0, 1)
         waiting = z + log(q)
         down = np.logaddexp(y, waiting) + log(1 - of_outage)
         idle = np.logaddexp(x + log(1 - of_life), waiting)
-        return np.array([x, down, y, idle]), mending
+        return np.array([x, down, y, idle]), log(mending) + np.minimum(y - x + 40, 0)
 
     def _tabulate(self, shares: Any, k: Array) -> Array:
         """Shares change slowly with k, so long runs of costly integrals are interpolated."""
