@@ -42,9 +42,11 @@ def long_run(
     `play(rng, size)` gives the amounts and lengths of `size` cycles, along the last axis. With
     lengths of one the result is a plain mean. The error comes from the delta method.
     """
-    if not 2 <= cycles <= MAX_CYCLES:
-        raise ValueError(f"cycles = {cycles} is not allowed: must be from 2 to {MAX_CYCLES:,}")
-    rng = np.random.default_rng(seed)
+    if not 2 <= cycles <= MAX_CYCLES or cycles % 1:
+        raise ValueError(
+            f"cycles = {cycles} is not allowed: must be a whole number from 2 to {MAX_CYCLES:,}"
+        )
+    cycles, rng = int(cycles), np.random.default_rng(seed)
     sums: Any = 0.0
     for done in range(0, cycles, BATCH):
         amount, length = np.broadcast_arrays(*play(rng, min(BATCH, cycles - done)))

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -79,9 +80,18 @@ class StandbySimulation:
 
     def cost_rate(self, n: ArrayLike, cycles: int = 20_000, seed: int = 1) -> Estimate:
         """The long-run cost per unit time, with an entry for each failure count in `n`."""
-        if np.min(n) < 1 or 2 * int(np.max(n)) * cycles > MAX_FAILURES:
+        counts = np.atleast_1d(np.asarray(n, dtype=float))
+        if counts.ndim > 1 or not counts.size or not (counts == counts.round().clip(1)).all():
+            raise ValueError(f"n = {n!r} is not allowed: must be whole numbers, 1 or more")
+        if 2 * counts.max() * cycles > MAX_FAILURES:
             raise ValueError(
-                f"n must be 1 or more, and 2 × n × cycles at most {MAX_FAILURES:,}; "
-                f"got n up to {np.max(n):,} and {cycles:,} cycles"
+                f"2 × n × cycles must be at most {MAX_FAILURES:,}; "
+                f"got n up to {counts.max():,.0f} and {cycles:,} cycles"
             )
-        return long_run(lambda rng, size: self.cycles(n, rng, size), cycles, seed)
+        try:
+            with np.errstate(over="raise"):
+                return long_run(partial(self.cycles, counts.astype(int)), cycles, seed)
+        except (FloatingPointError, OverflowError):
+            raise ValueError(
+                f"the times overflow before failure {counts.max():,.0f}: simulate a smaller n"
+            ) from None
