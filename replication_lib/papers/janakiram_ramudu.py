@@ -274,7 +274,7 @@ def _conclusion_claims(slip: Callable[..., Claim]) -> list[Claim]:
     improved = StandbySimulation(system(improving)).cost_rate(ROWS + 1)
 
     def minimum(label: str, b: float, n: int) -> Claim:
-        found, column = table_minimum(b), dict(zip(ROWS, tables()[b], strict=True))
+        found, column = table_minimum(b), dict(zip(ROWS.tolist(), tables()[b], strict=True))
         check = Check(found == n, f"The column's lowest entry is {column[found]}, at N = {found}.")
         return slip(
             f"minimum-{label}",

@@ -351,14 +351,14 @@ def _formula_claims() -> list[Claim]:
             "Eqs. 4, 11",
             "The long-run cost per unit time.",
             to_simulation(printed_rate(p, n), play.cost_rate(n, 100_000)),
-            note=f"{NAME}-r",
+            note=f"{NAME}-h",
         ),
         slip(
             "as-new",
             "Section 4",
             "With a = b = 1 the formulas describe perfect repair.",
             to_formula(printed_rate(as_new, n), corrected_rate(as_new, n)),
-            note=f"{NAME}-r",
+            note=f"{NAME}-h",
         ),
     ]
 
@@ -402,7 +402,7 @@ def _example_claims(number: int) -> list[Claim]:
         slip(
             f"one-minimum-{number}",
             "Section 5.2",
-            f"Set {number}'s curve has one clear minimum.",
+            f"Set {number}'s curve has a minimum that is easy to find.",
             Check(dips == 1, f"Local minima of the corrected curve up to N = {ROWS[-1]}: {dips}."),
         ),
     ]

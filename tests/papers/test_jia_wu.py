@@ -1,0 +1,174 @@
+"""Jia and Wu: the corrected answers, the printed formulas, the tables and every claim."""
+
+import math
+
+import mpmath as mp
+import numpy as np
+import pytest
+
+from replication_lib.ledger import STANDARD_ERRORS, Outcome, rounds_to
+from replication_lib.papers import jia_wu as paper
+from replication_lib.papers.jia_wu import ROWS, TABLE_SLIPS, Parameters, example
+from replication_lib.simulation.standby import StandbySimulation
+
+
+def random_case(seed, **changes):
+    rng = np.random.default_rng(seed)
+    low, high = [20, 1, 5, 0.8, 1, 0], [100, 1.6, 30, 1, 30, 0.9]
+    values = dict(zip(list(Parameters.model_fields)[2:8], rng.uniform(low, high), strict=True))
+    return Parameters(**values | changes)
+
+
+@mp.workdps(30)
+def eqs_9_and_10(case, N):
+    """E(W) and E(C), term by term as the paper has them, with the appendix's brackets."""
+    names = "life_ratio repair_ratio mean_life mean_repair mean_wait p_immediate"
+    a, b, lam, mu, g, p = (mp.mpf(getattr(case, name)) for name in names.split())
+
+    def bracket(A, B):
+        below = (A * mu + B * lam) * (2 * B * g * lam + mu * lam + A * mu * g)
+        return 1 / (A * (g * A + lam)) - mu**2 / below
+
+    A, B = a ** (N - 2), b ** (N - 2)
+    repairs = 2 * sum(mu / b ** (i - 1) for i in range(1, N - 1)) + mu / B
+    length = lam + lam / a ** (N - 1) + (2 * N - 3) * (1 - p) * g + repairs
+    length += (1 - p) * lam**2 * bracket(A, B) + p * lam**2 * B / (A * (B * lam + A * mu))
+    for i in range(1, N - 1):
+        u, v, w = a**i, a ** (i - 1), b ** (i - 1)
+        length += (1 - p) * lam**2 * (bracket(u, w) + bracket(v, w))
+        both = (u * mu + v * mu + 2 * w * lam) / ((w * lam + u * mu) * (w * lam + v * mu))
+        length += p * (lam * (1 + a) / u - lam * mu * both)
+    A *= a
+    late = 2 * mu / B - A * mu * g**2 / ((A * g + lam) * (B * g - mu))
+    late -= lam**2 * mu / ((A * g + lam) * (B * lam + A * mu))
+    repairs += (1 - p) * late + p * lam * mu / (B * lam + A * mu)
+    work = 2 * sum(lam / a ** (i - 1) for i in range(1, N)) + lam / A
+    cost = case.repair_cost_rate * repairs + case.replacement_cost - case.reward_rate * work
+    return float(length), float(cost)
+
+
+def test_check_values():
+    rates = paper.corrected_rate(example(1), [1, 2, 6])
+    assert rates == pytest.approx([-450, -477.052361, -450.265575], abs=5e-7)
+    assert paper.corrected_rate(example(2), 35) == pytest.approx(-494.138561, abs=5e-7)
+    for number, n, rate in ((1, 2, -477.052361), (2, 18, -496.412887)):
+        found = paper.PAPER.solve(example(number))["optimum"]
+        assert found == {"n": n, "cost_rate": pytest.approx(rate, abs=5e-7)}
+
+
+@pytest.mark.parametrize("case", [example(1), example(2), random_case(0), random_case(1)])
+def test_printed_route_is_the_papers_formula(case):
+    n = np.array([1, 2, 3, 10, 70])
+    length, cost = np.transpose([eqs_9_and_10(case, int(k)) for k in n])
+    assert paper.printed_length(case, n) == pytest.approx(length, rel=1e-12)
+    assert paper.printed_rate(case, n) == pytest.approx(cost / length, rel=1e-11)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_closed_forms_are_exact_when_no_repair_waits(seed):
+    p = random_case(seed, p_immediate=1)
+    printed, corrected = paper.printed_rate(p, ROWS), paper.corrected_rate(p, ROWS)
+    assert printed[1:] == pytest.approx(corrected[1:], rel=1e-11)
+    assert printed[0] != pytest.approx(corrected[0], rel=1e-3)
+
+
+@pytest.mark.parametrize("case", [example(1), *(random_case(seed) for seed in range(4))])
+def test_simulation_accepts_the_corrected_formula_and_rejects_the_printed(case):
+    n = np.arange(2, 9)
+    seen = StandbySimulation(paper.system(case)).cost_rate(n, 50_000)
+    assert seen.distance(paper.corrected_rate(case, n)).max() < STANDARD_ERRORS
+    assert seen.distance(paper.printed_rate(case, n)).max() > 3 * STANDARD_ERRORS
+
+
+def test_other_distributions_reach_the_model():
+    p = Parameters(
+        life_distribution="weibull:3", repair_distribution="lognormal:1", wait_distribution="fixed"
+    )
+    s = paper.system(p)
+    assert (s.life.dist.name, s.repair.dist.name, s.wait.support()) == (
+        "weibull_min",
+        "lognorm",
+        (5, 5),
+    )
+    seen = StandbySimulation(s).cost_rate(4, 50_000)
+    assert seen.distance(paper.corrected_rate(p, 4)) < STANDARD_ERRORS
+    assert seen.distance(paper.corrected_rate(Parameters(), 4)) > 3 * STANDARD_ERRORS
+
+
+@pytest.mark.parametrize(
+    ("number", "total", "weighted", "near_from", "lowest"),
+    [(1, -12168.88, -292994.76, 9, 2), (2, -28966.79, -1158942.74, 33, 17)],
+)
+def test_tables(number, total, weighted, near_from, lowest):
+    text, p = paper.table(number), example(number)
+    entries, printed = np.array(text, dtype=float), paper.printed_rate(p, ROWS)
+    assert (entries.sum(), entries @ ROWS) == pytest.approx((total, weighted), abs=1e-6)
+    stated, rate = paper.STATED_OPTIMA[number]
+    assert (entries.argmin() + 1, text[stated - 1]) == (stated, rate)
+    assert not rounds_to(text, printed, 2).any()
+    assert ROWS[abs(printed / entries - 1) > 0.005].max() + 1 == near_from
+    assert paper.formula_optimum(number) == lowest
+    assert paper.printed_rate(p, ROWS, TABLE_SLIPS) == pytest.approx(entries, abs=0.005)
+
+
+def test_each_slip_is_needed_and_every_entry_is_covered():
+    for slip in TABLE_SLIPS:
+        assert paper.entries_matched(set(TABLE_SLIPS) - {slip}) < 100
+    assert sum(claim.as_json()["table_entries"] for claim in paper.claims()) == 140
+
+
+def test_the_appendixs_third_integral_is_right_where_it_converges():
+    p = Parameters(mean_wait=30)
+    t, weights = np.polynomial.laguerre.laggauss(60)
+    integral = 10 * weights @ (1 - paper.printed_r(p, 10 * t))
+    assert paper.printed_last_repair(p, 2)[0] == pytest.approx(integral, rel=1e-10)
+
+
+def test_the_pole_makes_a_false_optimum():
+    p = Parameters(mean_wait=10.21)
+    assert paper.printed_rate(p, 3) < -p.reward_rate < paper.corrected_rate(p, 3)
+
+
+def test_h_causes_most_of_eq_11s_error_in_set_1():
+    p, n = example(1), ROWS[1:]
+    length, rate = paper.system(p).cycle_length(n), paper.corrected_rate(p, n)
+    through_h = rate * length / paper.printed_length(p, n) - rate
+    through_r = paper.printed_cost(p, n) / length - rate
+    assert abs(through_h).max() > 5 * abs(through_r).max()
+
+
+def test_every_outcome():
+    expected = {
+        Outcome.MATCHES: "lemma-1 lemma-2 lemma-3 eq-2 integral-h integral-g one-minimum-1 "
+        "one-minimum-2 later",
+        Outcome.AFTER_CHANGE: "eq-2-first eq-3 table-1 table-2",
+        Outcome.DIFFERS: "h r integral-r brackets eq-9 eq-10 eq-11 as-new optimum-1 rate-1 "
+        "optimum-2 rate-2",
+        Outcome.UNCHECKABLE: "figure-1 figures-2-3",
+    }
+    claims = paper.claims()
+    assert sorted((c.id, c.outcome) for c in claims) == sorted(
+        (id, outcome) for outcome, ids in expected.items() for id in ids.split()
+    )
+    lost = [c.id for c in claims if c.is_discrepancy and not c.survives]
+    assert lost == ["table-1", "optimum-1", "rate-1"]
+
+
+def test_what_the_reader_is_told():
+    verdict = paper.verdict()
+    assert (verdict.printed_optimum, verdict.corrected_optimum) == ("N = 6 and 35", "N = 2 and 18")
+    assert verdict.cost_of_following == "5.6% and 0.46% less profit"
+    assert "0 of the 140 entries as printed and 140 once" in verdict.summary
+    answer = paper.PAPER.answer(paper.solve(Parameters()))
+    assert "N = 2: replace both units at failure 2 " in answer and "−477.052" in answer
+    curves = paper.curves(Parameters())
+    assert curves.best == pytest.approx((2, -477.052361))
+    assert (curves.x[0], curves.printed[0]) == pytest.approx((2, -475.41), abs=0.005)
+
+
+def test_an_improving_system_is_never_replaced():
+    p = Parameters(life_ratio=0.9, repair_ratio=1.1)
+    results = paper.solve(p)
+    assert results["optimum"] == {"n": math.inf, "cost_rate": pytest.approx(-500)}
+    assert paper.PAPER.answer(results).startswith("No finite N is best")
+    assert paper.curves(p).best is None
