@@ -22,6 +22,7 @@ sphinx:
   recursive_update: true
   config:
     html_static_path: [book/_static]
+    html_context: {default_mode: auto}
     html_css_files: [outputs.css, site.css]
     html_js_files: [explorer.js]
     html_theme_options:
@@ -30,6 +31,8 @@ sphinx:
       use_fullscreen_button: false
       footer_content_items: [copyright.html]
     myst_heading_anchors: 3
+    nb_code_prompt_hide: Hide the code
+    nb_code_prompt_show: Show the code
     nb_execution_raise_on_error: true
     nb_merge_streams: true
     nb_render_markdown_format: myst

@@ -14,12 +14,13 @@ def build_site(out: Path, source: Path = ROOT) -> None:
     """Build into `out`. A warning, a failing cell or a broken link leaves it as it was."""
     with replacing(out, "build", last="index.html") as stage, TemporaryDirectory() as scratch:
         html = Path(scratch, "html")
+        toc = (source / "_toc.yml").as_posix()
         status = build_sphinx(
             source,
             html,
             noconfig=True,
             path_config=source / "_config.yml",
-            confoverrides={"external_toc_path": (source / "_toc.yml").as_posix()},
+            confoverrides={"external_toc_path": toc, "latex_individualpages": False},
             quiet=True,
             warningiserror=True,
             keep_going=True,

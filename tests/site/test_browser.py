@@ -1,0 +1,152 @@
+"""The built site in headless Chromium. `BUILT_SITE` names a site to use in place of a new one."""
+
+import json
+import os
+import re
+import shlex
+import shutil
+import sys
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
+from threading import Thread
+from urllib.parse import unquote, urldefrag, urlparse
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from replication_lib import papers
+from replication_lib.resources import ROOT
+
+CHROMIUM = next(
+    filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None
+)
+PAGES = ["index", *re.findall(r"file: ([\w/-]+)", (ROOT / "_toc.yml").read_text(encoding="utf-8"))]
+PHONE = {"width": 390, "height": 800}
+
+pytestmark = pytest.mark.skipif(
+    not (CHROMIUM or os.environ.get("CI")), reason="the browser tests need Chromium on the PATH"
+)
+
+
+@pytest.fixture(scope="module")
+def site(tmp_path_factory, shell):
+    if built := os.environ.get("BUILT_SITE"):
+        return ROOT / built
+    out = tmp_path_factory.mktemp("host") / "book"
+    shell(sys.executable, "-m", "replication_lib", "build", "--out", out)
+    return out
+
+
+@pytest.fixture(scope="module")
+def browser():
+    assert CHROMIUM, "Chromium is not on the PATH"
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(
+            executable_path=CHROMIUM, args=["--disable-background-networking"]
+        )
+
+
+@pytest.fixture
+def page(browser):
+    """A tab that fails its test on an error in the console, or a request for anything outside."""
+    tab, problems = browser.new_page(), []
+
+    def refuse(route):
+        problems.append(route.request.url)
+        route.abort()
+
+    tab.route(re.compile(r"^https?://(?!127\.0\.0\.1:)"), refuse)
+    tab.on("pageerror", lambda error: problems.append(str(error)))
+    tab.on("console", lambda line: line.type == "error" and problems.append(line.text))
+    yield tab
+    tab.close()
+    assert [text for text in problems if "THEBE_JS_URL" not in text] == []  # the theme's own
+
+
+def assert_readable(page):
+    """The maths is typeset, nothing is left raw, and nothing is wider than the screen."""
+    page.evaluate("window.MathJax?.startup?.promise")
+    page.evaluate("document.querySelectorAll('main details').forEach(d => d.open = true)")
+    assert page.locator(".math:not(:has(mjx-container)), mjx-merror, [data-mjx-error]").count() == 0
+    assert page.locator("main img:not([alt]), main img[alt='']").count() == 0
+    assert page.evaluate("document.documentElement.scrollWidth") <= page.viewport_size["width"]
+    prose = page.evaluate("""() => {
+        const copy = document.querySelector("main").cloneNode(true);
+        copy.querySelectorAll("pre, code, script, mjx-container").forEach(node => node.remove());
+        return copy.textContent;
+    }""")
+    assert not re.findall(r".{0,30}(?:```|:::|<<|<%|\$|\\[(\[a-z]|\]\(|\*\*|\)=$).{0,30}", prose)
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_a_page_reads_on_a_phone_from_a_file(site, page, name):
+    page.set_viewport_size(PHONE)
+    page.goto((site / f"{name}.html").as_uri())
+    assert_readable(page)
+    links = page.eval_on_selector_all("a[href]", "links => links.map(link => link.href)")
+    for address, anchor in {urldefrag(link) for link in links if link.startswith("file:")}:
+        file = Path(unquote(urlparse(address).path))
+        assert file.is_file() and site in file.parents
+        assert not anchor or f'id="{unquote(anchor)}"' in file.read_text(encoding="utf-8")
+
+
+def test_search_and_the_sidebar_work_under_a_sub_path(site, page):
+    handler = partial(SimpleHTTPRequestHandler, directory=site.parent)
+    with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
+        Thread(target=server.serve_forever, daemon=True).start()
+        try:
+            page.goto(f"http://127.0.0.1:{server.server_port}/{site.name}/index.html")
+            page.locator(".search-button-field:visible").click()
+            page.locator("input[type=search]:visible").fill("bibliography")
+            page.keyboard.press("Enter")
+            page.wait_for_url("**/search.html*")
+            page.locator("main ul.search a[href*='bibliography']").first.click()
+            expect(page.locator("article h1")).to_contain_text("Bibliography")
+
+            page.set_viewport_size(PHONE)
+            link = page.locator("a.reference:visible", has_text="Lives and hazards")
+            expect(link).to_have_count(0)
+            page.locator(".primary-toggle:visible").click()
+            link.click()
+            expect(page.locator("article h1")).to_contain_text("Lives and hazards")
+            page.wait_for_load_state()
+            assert page.locator("mjx-container").count() > 0
+        finally:
+            page.goto("about:blank")
+            server.shutdown()
+
+
+def test_a_solution_drops_down(site, page):
+    page.goto((site / "book/exercises/waziri.html").as_uri())
+    solution = page.locator("div.solution").first
+    assert solution.bounding_box()["height"] < 80
+    solution.locator("button.toggle-button").press("Enter")
+    expect(solution.locator(".cell_output")).to_be_visible()
+    page.wait_for_function("document.querySelector('div.solution').offsetHeight > 200")
+
+
+@pytest.mark.parametrize("name", papers.names())
+def test_the_sliders_give_what_solve_gives(site, page, replicate, name):
+    page.goto((site / f"book/explore/{name}.html").as_uri())
+    data = page.locator(".rr-explorer script").text_content()
+    assert len(data.encode()) < 300_000 and 2 <= len(json.loads(data)["sliders"]) <= 3
+    seen = set()
+    for slider in page.locator(".rr-explorer input").all():
+        for key in ("End", "ArrowLeft"):
+            slider.press(key)
+            seen.add(page.locator("path.corrected").get_attribute("d"))
+            words = shlex.split(page.locator(".rr-command").text_content())
+            assert words[:3] == ["replicate", "run", name]
+            solved = replicate("solve", *words[2:-2])
+            assert page.locator(".rr-answer").text_content() == solved.out.strip()
+    assert len(seen) > 2
+
+
+def test_a_report_reads_offline(page, replicate, tmp_path):
+    assert replicate("run", "janakiram-ramudu", "-p", "mean_life=30", "--out", "a").code == 0
+    alone = (tmp_path / "a" / "report.html").rename(tmp_path / "report.html")
+    page.set_viewport_size(PHONE)
+    page.goto(alone.as_uri())
+    assert_readable(page)
+    assert page.locator("mjx-container").count() > 10

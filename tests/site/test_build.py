@@ -1,0 +1,93 @@
+"""The manual's steps for adding a paper, on a scratch copy, and the strictness of the build."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+
+import nbformat
+import pytest
+
+from replication_lib.resources import PACKAGE, ROOT
+
+STEPS = (ROOT / "book" / "manual" / "add-a-paper.md").read_text(encoding="utf-8")
+
+
+@pytest.fixture
+def copy(tmp_path):
+    shutil.copytree(PACKAGE, tmp_path / "replication_lib")
+    shutil.copytree(ROOT / "book" / "_static", tmp_path / "book" / "_static")
+    shutil.copy(ROOT / "_config.yml", tmp_path)
+    # The real scoreboard, without the links to pages that this copy leaves out.
+    front = (ROOT / "index.md").read_text(encoding="utf-8")
+    files = {"index.md": front.partition("$T$ is the age")[0]}
+    files |= re.findall(r":caption: (\S+)\n\n(.*?)^```", STEPS, re.S | re.M)
+    (entry,) = re.findall(r"^```yaml\n(.*?)^```", STEPS, re.S | re.M)
+    files["_toc.yml"] = f"format: jb-book\nroot: index\nchapters:\n{entry}"
+
+    first, second = re.findall(r"^```python\n(.*?)^```", STEPS, re.S | re.M)
+    cells = [
+        nbformat.v4.new_markdown_cell("# An example"),
+        nbformat.v4.new_code_cell(first, metadata={"tags": ["parameters"]}),
+        nbformat.v4.new_code_cell(second),
+    ]
+    kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
+    notebook = nbformat.v4.new_notebook(cells=cells, metadata={"kernelspec": kernel})
+    files["notebooks/example.ipynb"] = nbformat.writes(notebook)
+    for name, text in files.items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(text, encoding="utf-8")
+    return tmp_path
+
+
+def command(copy, *words):
+    return subprocess.run(
+        [sys.executable, "-m", "replication_lib", *words],
+        cwd=copy,
+        env=os.environ | {"PYTHONPATH": str(copy)},
+        capture_output=True,
+        text=True,
+    )
+
+
+def edit(file, old, new):
+    text = file.read_text(encoding="utf-8")
+    assert old in text
+    file.write_text(text.replace(old, new), encoding="utf-8")
+
+
+def test_a_sixth_paper_builds_runs_and_never_goes_stale(copy):
+    def page(name):
+        return (copy / "_build" / "html" / name).read_text(encoding="utf-8")
+
+    done = command(copy, "build")
+    assert done.returncode == 0, done.stderr
+    assert "An example" in page("index.html") and "✗ differs" in page("book/notes/example.html")
+    assert "The best age is" in page("notebooks/example.html")
+    assert command(copy, "run", "example", "-p", "failure_cost=9", "--out", "a").returncode == 0
+
+    edit(copy / "replication_lib" / "papers" / "example.py", "The best age is", "Replace at")
+    assert command(copy, "build").returncode == 0
+    assert "Replace at" in page("notebooks/example.html")
+
+
+@pytest.mark.parametrize(
+    ("file", "old", "new", "message"),
+    [
+        ("notebooks/example.ipynb", "chapter.ledger()", "1 / 0", "ZeroDivisionError"),
+        (
+            "notebooks/example.ipynb",
+            "chapter.ledger()",
+            "__import__('warnings').warn('Odd')",
+            "Odd",
+        ),
+        ("book/notes/example.md", "We get", "[We get](no-such-page.md)", "no-such-page"),
+    ],
+    ids=["failing cell", "warning", "broken reference"],
+)
+def test_the_build_is_strict(copy, file, old, new, message):
+    edit(copy / file, old, new)
+    done = command(copy, "build")
+    assert done.returncode == 1 and message in done.stderr
+    assert not (copy / "_build" / "html").exists()

@@ -1,0 +1,74 @@
+"""What the pages promise: examples that run, exercises, and a note for every discrepancy."""
+
+import csv
+import os
+import re
+import sysconfig
+
+import pytest
+
+from replication_lib import papers
+from replication_lib.ledger import tally
+from replication_lib.resources import ROOT
+from replication_lib.site.students import student_notebook
+from replication_lib.site.templates import render
+
+BOOK = ROOT / "book"
+WITH_EXERCISES = sorted([*BOOK.glob("primers/*.md"), *BOOK.glob("exercises/*.md")])
+
+
+def follow(page, folder, shell):
+    """Save each captioned block as a file, and run each `bash` block."""
+    text = render((BOOK / page).read_text(encoding="utf-8"), page)
+    for name, content in re.findall(r":caption: (\S+)\n\n(.*?)^```", text, re.S | re.M):
+        (folder / name).write_text(content, encoding="utf-8")
+    (folder / "notebooks").symlink_to(ROOT / "notebooks")
+    path = sysconfig.get_path("scripts") + os.pathsep + os.environ["PATH"]
+    for block in re.findall(r"^```bash\n(.*?)^```", text, re.S | re.M):
+        shell("bash", "-ec", block, cwd=folder, env=os.environ | {"PATH": path})
+    return text
+
+
+def test_the_examples_on_rerunning(tmp_path, shell):
+    follow("manual/rerun.md", tmp_path, shell)
+    for made in ("pumps/report.html", "grid/sweep.png", "sites/index.html"):
+        assert (tmp_path / made).exists()
+    assert len(list(tmp_path.glob("sites/cases/*/report.html"))) == 2
+    assert "Your answer" in (tmp_path / "out.ipynb").read_text(encoding="utf-8")
+
+
+def test_the_lecturers_answer_key_is_the_commands(tmp_path, shell):
+    text = follow("lecturers.md", tmp_path, shell)
+    rows = list(csv.DictReader((tmp_path / "key" / "sweep.csv").read_text().splitlines()))
+    assert len(rows) == 3
+    assert all(f"| {row['label']} | {row['optimum.n']} |" in text for row in rows)
+
+
+@pytest.mark.parametrize("page", WITH_EXERCISES, ids=lambda page: page.stem)
+def test_a_student_notebook_has_the_exercises_and_runs_without_solutions(page):
+    text = page.read_text(encoding="utf-8")
+    solutions = re.findall(r"\{solution-start\}(.*?)\{solution-end\}", text, re.S)
+    assert len(solutions) >= (2 if page.parent.name == "primers" else 4)
+    assert all("{code-cell}" in solution and "assert" in solution for solution in solutions)
+
+    cells = student_notebook(text).cells
+    kept = "\n".join(cell.source for cell in cells)
+    assert kept.count("### Exercise") == kept.count("# Your answer") == len(solutions)
+    assert not any(line in kept for s in solutions for line in re.findall(r"^assert .*", s, re.M))
+    exec("\n".join(cell.source for cell in cells if cell.cell_type == "code"), {})
+
+
+@pytest.mark.parametrize("name", papers.names())
+def test_every_discrepancy_is_under_a_note(name):
+    text = (BOOK / "notes" / f"{name}.md").read_text(encoding="utf-8")
+    needed = {claim.note for claim in papers.load(name).claims() if claim.is_discrepancy}
+    assert needed == set(re.findall(r'claims\("(.*?)"\)', text))
+
+
+@pytest.mark.parametrize("name", papers.names())
+def test_the_readme_agrees_with_the_ledger(name):
+    paper = papers.load(name)
+    verdict, counts = paper.verdict(), map(str, tally(paper.claims()).values())
+    cells = verdict.printed_optimum, verdict.corrected_optimum, verdict.cost_of_following
+    row = " | ".join([f"`{name}`", *counts, *cells])
+    assert f"| {row} |" in (ROOT / "README.md").read_text(encoding="utf-8")

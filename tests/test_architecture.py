@@ -1,0 +1,54 @@
+import ast
+import doctest
+import importlib
+import sys
+
+import pytest
+
+import replication_lib
+from replication_lib.resources import PACKAGE
+
+ABOVE = {"pages", "runs", "site", "cli", "style", "matplotlib"}
+FORBIDDEN = {
+    "models": ABOVE | {"papers", "simulation", "ledger", "resources"},
+    "simulation": ABOVE | {"papers", "models", "resources"},
+    "papers": ABOVE,
+}
+
+
+@pytest.mark.parametrize("layer", FORBIDDEN)
+def test_imports_point_one_way(layer):
+    words = set()
+    for file in (PACKAGE / layer).glob("*.py"):
+        for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Import | ast.ImportFrom):
+                module = getattr(node, "module", "")
+                names = (f"{module}.{alias.name}".strip(".") for alias in node.names)
+                words |= {name.removeprefix("replication_lib.").split(".")[0] for name in names}
+    assert "numpy" in words
+    assert not words & FORBIDDEN[layer]
+
+
+def test_solve_starts_without_the_slow_imports(shell):
+    code = (
+        "import sys; from replication_lib import cli, papers\n"
+        "for p in map(papers.load, papers.names()): p.solve(p.parameters())\n"
+        "print(*sys.modules)"
+    )
+    loaded = set(shell(sys.executable, "-c", code).split())
+    assert not loaded & {"scipy.stats", "pandas", "matplotlib", "papermill", "sympy"}
+
+
+def test_the_public_names_stay():
+    assert set(replication_lib.__all__) >= {
+        *("AgeReplacement", "PeriodicReplacement", "GeometricReplacement", "ColdStandby", "Fixed"),
+        *("SeriesSystem", "Unit", "MultistateSystem", "RegenerativeModel", "State"),
+    }
+
+
+@pytest.mark.parametrize(
+    "name", sorted({getattr(replication_lib, n).__module__ for n in replication_lib.__all__})
+)
+def test_the_examples_in_docstrings(name):
+    failed, tried = doctest.testmod(importlib.import_module(name))
+    assert tried and not failed
