@@ -34,10 +34,10 @@ class Fixed:
         return self.duration, self.duration
 
     def cdf(self, t: ArrayLike) -> Array:
-        return (np.asarray(t) >= self.duration) * 1.0
+        return np.where(np.asarray(t) >= self.duration, 1.0, 0.0)
 
     def sf(self, t: ArrayLike) -> Array:
-        return 1 - self.cdf(t)
+        return np.where(np.asarray(t) < self.duration, 1.0, 0.0)
 
     def ppf(self, q: ArrayLike) -> Array:
         return np.full(np.shape(q), float(self.duration))

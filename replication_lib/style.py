@@ -3,6 +3,7 @@
 from typing import Any
 
 import matplotlib as mpl
+from cycler import cycler
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
@@ -22,7 +23,7 @@ TABLE: dict[str, Any] = {
 }
 
 _STYLE: Any = {
-    "axes.prop_cycle": mpl.cycler(color=COLOURS, linestyle=["-", "--", "-.", ":", "-", "--"]),
+    "axes.prop_cycle": cycler(color=COLOURS, linestyle=["-", "--", "-.", ":", "-", "--"]),
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.grid": True,

@@ -31,7 +31,7 @@ def extra_cost(rate: float, best: float) -> str:
 
 def flatten(results: Mapping[str, Any]) -> dict[str, Any]:
     """Nested results as one level, with the keys joined by dots."""
-    flat = {}
+    flat: dict[str, Any] = {}
     for key, value in results.items():
         if isinstance(value, Mapping):
             flat |= {f"{key}.{inner}": item for inner, item in flatten(value).items()}

@@ -1,11 +1,14 @@
 """Checks on the numbers that a model is given."""
 
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from replication_lib.distributions import Array
 
-_RULES = {
+_RULES: dict[str, Callable[[Array], Any]] = {
     "finite": np.isfinite,
     "above 0": lambda x: np.isfinite(x) & (x > 0),
     "0 or more": lambda x: np.isfinite(x) & (x >= 0),

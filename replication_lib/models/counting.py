@@ -98,6 +98,8 @@ class CountPolicy:
             totals = self._totals(n)[:, least - 1 :]
             n, rates = n[least - 1 :], self._rate(totals, self.fixed_cost)
             gain = self._log_gain(totals, rates[-1] if self._life_is_finite else limit)
+            if self._life_is_finite:  # the blocks' own error must not pass for a gain
+                gain[rates >= rates[-1] - 1e-13 * abs(rates[-1])] = -math.inf
             best = int(gain.argmax())
             if gain[best] > log(abs(rates[best])):
                 best = int(rates.argmin())  # far from the limit, the rate has the more digits

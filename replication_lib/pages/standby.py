@@ -11,7 +11,7 @@ from replication_lib.models.standby import ColdStandby
 from replication_lib.pages.chapter import Chapter
 from replication_lib.pages.show import say, show_table
 from replication_lib.simulation.estimate import Estimate
-from replication_lib.simulation.standby import MAX_FAILURES, StandbySimulation
+from replication_lib.simulation.standby import StandbySimulation
 from replication_lib.style import COLOURS, CORRECTED, PRINTED, TABLE, plot_estimate
 from replication_lib.text import extra_cost, num
 
@@ -26,9 +26,11 @@ def reach(system: ColdStandby) -> int:
 
 def simulate(system: ColdStandby, failures: Any, p: Any, points: int = 9) -> tuple[Any, Estimate]:
     """Simulated cost rates at a few failure counts, spread over the range of `failures`."""
-    last = min(max(failures), reach(system), MAX_FAILURES // (2 * p.cycles))
+    last = min(max(failures), reach(system), 50_000)
+    # A long cycle averages over many failures by itself, so fewer of them are needed.
+    cycles = min(p.cycles, max(100 * p.cycles // last, 100))
     at = np.unique(np.linspace(min(min(failures), last), last, points).round()).astype(int)
-    return at, StandbySimulation(system).cost_rate(at, p.cycles, p.seed)
+    return at, StandbySimulation(system).cost_rate(at, cycles, p.seed)
 
 
 def agreement(system: ColdStandby, at: Any, estimate: Estimate) -> str:

@@ -160,7 +160,7 @@ def answer(results: dict[str, Any]) -> str:
         near = f" (within 1% from age {num(low, 3)} {upper})" * (low < high)
         lines.append(f"{title(policy)}: {plan}, for {num(rate)} per unit time{near}.")
     least = [title(k) for k, rate in rates.items() if rate <= min(rates.values()) * (1 + 1e-9)]
-    winner = f"{least[0]} is the cheapest." if len(least) == 1 else f"{' and '.join(least)} tie."
+    winner = f"{least[0]} is the cheapest." if len(least) == 1 else f"{len(least)} policies tie."
     return " ".join([winner, *lines])
 
 

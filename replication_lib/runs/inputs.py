@@ -104,7 +104,7 @@ def split_pair(pair: str) -> tuple[str, str]:
 
 
 def _from_file(paper: Paper, path: Path) -> dict[str, Given]:
-    """Read YAML, or JSON as YAML. Values stay text, so `1e-3` and `010` are read as on the command line."""
+    """Read YAML, or JSON as YAML. Values stay text, to be read as on the command line."""
     import yaml
 
     try:

@@ -40,7 +40,7 @@ def _write_table(paper: Paper, rows: list["Row"], results: list[str], file: Path
 
 
 def _write_plot(rows: list["Row"], axes: dict[str, list[str]], keys: list[str], file: Path) -> None:
-    """Each result against the longest axis of the grid, with a line for each setting of the rest."""
+    """Each result against the longest axis of the grid, with a line per setting of the rest."""
     along = max(axes, key=lambda name: len(axes[name]))
     lines: dict[str, list[tuple[Any, dict[str, Any]]]] = defaultdict(list)
     for row in rows:

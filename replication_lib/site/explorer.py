@@ -42,5 +42,5 @@ def explorer_html(paper: Paper) -> str:
     command = escape(f"replicate solve {paper.name}")
     return (
         f'```{{raw}} html\n<div class="rr-explorer"><script type="application/json">{data}</script>'
-        f"<noscript>The explorer needs JavaScript. Use <code>{command}</code>.</noscript></div>\n```"
+        f"<noscript>This needs JavaScript. Use <code>{command}</code>.</noscript></div>\n```"
     )

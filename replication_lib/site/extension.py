@@ -44,7 +44,9 @@ def _offer_student_notebook(app: Any, name: str, text: str) -> str:
     nbformat.write(student_notebook(text), file)
     address = f"{'../' * name.count('/')}students/{file.name}"
     link = f'<a download href="{address}">Download as a notebook without solutions</a>'
-    return re.sub(r"^# .*", rf'\g<0>\n\n<p class="rr-student">{link}</p>', text, count=1, flags=re.M)
+    return re.sub(
+        r"^# .*", rf'\g<0>\n\n<p class="rr-student">{link}</p>', text, count=1, flags=re.M
+    )
 
 
 def _prepare(app: Any, env: Any, names: list[str]) -> None:

@@ -131,3 +131,10 @@ def test_what_the_reader_is_told():
     curves = paper.curves(Parameters())
     assert curves.best == pytest.approx((24, 49.970591))
     assert (curves.x[0], curves.corrected[0]) == pytest.approx((2, 66.570639))
+
+
+def test_lives_with_a_finite_sum_have_no_false_optimum():
+    # Each further life earns, and costs almost no repair, so the cost rate falls for ever.
+    p = paper.Parameters(life_exponent=2, repair_ratio=1.5)
+    assert (np.diff(paper.corrected_rate(p, [10, 100, 1000, 10_000])) < 0).all()
+    assert paper.solve(p)["optimum"]["n"] == np.inf

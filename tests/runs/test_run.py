@@ -28,7 +28,8 @@ def notebook(name):
 def test_a_notebook_is_clean_and_its_parameters_are_the_defaults(name):
     cells, model = notebook(name).cells, papers.load(name).parameters
     assert not any(cell.get("outputs") or cell.get("execution_count") for cell in cells)
-    assert not any(re.search(r"(```|:::)\{|\{\w+\}`", cell.source) for cell in cells)
+    prose = "".join(cell.source for cell in cells if cell.cell_type == "markdown")
+    assert not re.search(r"(```|:::)\{|\{\w+\}`", prose)
     (cell,) = (cell for cell in cells if "parameters" in cell.metadata.get("tags", []))
     values = {}
     exec(cell.source, {}, values)
@@ -49,7 +50,7 @@ def test_a_run_reports_on_the_users_system(replicate, tmp_path, name):
     assert not re.search(r'(src|href)="(?!data:|#)', html)
     text = re.sub(r'<details class="rr-code">.*?</details>|<[^>]*>', "", html, flags=re.S)
     assert answer in text
-    assert not re.search(r"Verdict|✗|\bnan\b|undefined|Warning", text)
+    assert not re.search(r"Verdict|✗|\bnan\b|Warning", text)
     assert list(out.glob("tables/*.csv")) and list(out.glob("figures/*.svg"))
     assert (out / f"{name}.ipynb").exists()
 

@@ -42,9 +42,10 @@ def copy(tmp_path):
 
 
 def command(copy, *words):
+    (copy / "elsewhere").mkdir(exist_ok=True)
     return subprocess.run(
         [sys.executable, "-m", "replication_lib", *words],
-        cwd=copy,
+        cwd=copy / "elsewhere",
         env=os.environ | {"PYTHONPATH": str(copy)},
         capture_output=True,
         text=True,
@@ -59,7 +60,7 @@ def edit(file, old, new):
 
 def test_a_sixth_paper_builds_runs_and_never_goes_stale(copy):
     def page(name):
-        return (copy / "_build" / "html" / name).read_text(encoding="utf-8")
+        return (copy / "elsewhere" / "_build" / "html" / name).read_text(encoding="utf-8")
 
     done = command(copy, "build")
     assert done.returncode == 0, done.stderr
@@ -80,7 +81,7 @@ def test_a_sixth_paper_builds_runs_and_never_goes_stale(copy):
             "notebooks/example.ipynb",
             "chapter.ledger()",
             "__import__('warnings').warn('Odd')",
-            "Odd",
+            "UserWarning",
         ),
         ("book/notes/example.md", "We get", "[We get](no-such-page.md)", "no-such-page"),
     ],
@@ -90,4 +91,4 @@ def test_the_build_is_strict(copy, file, old, new, message):
     edit(copy / file, old, new)
     done = command(copy, "build")
     assert done.returncode == 1 and message in done.stderr
-    assert not (copy / "_build" / "html").exists()
+    assert not (copy / "elsewhere" / "_build" / "html").exists()
