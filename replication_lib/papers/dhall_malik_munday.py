@@ -271,9 +271,12 @@ def _formula_claims(advice_holds: bool) -> list[Claim]:
              general(lambda s, _: ((s.p02 + s.p01 * s.p13) / (1 - s.p01 * s.p10), 1)),
              confirmed=True),
         Claim("eq-3", "Eq. 3", "The MTSF.", general(lambda s, r: (eq_3(s), r.mtsf))),
-        Claim("availability", "Section 5", "Availability is N₁/D₁, with μ₁′ and μ₃′ as defined.",
-              general(lambda s, r: (s.N1 / (s.D1 + s.p13 * (r.mu3_prime - s.mu3_prime)),
-                                    r.availability))),
+        slip("carry-on", "availability", "Section 5",
+             "Availability is N₁/D₁ (we read μ₁′ and μ₂ as the paper defines them).",
+             general(lambda s, r: (s.N1 / s.D1, r.availability)), cause="formula",
+             change="take μ₃′ as the mean repair time", changed=general(
+                 lambda s, r: (s.N1 / (s.D1 + s.p13 * (r.mu3_prime - s.mu3_prime)), r.availability)
+             )),
         slip("omitted", "busy-im", "Section 6", "Inspection and maintenance have share N₂/D₁.",
              general(lambda s, r: (s.N2 / s.D1, r.B_im)), confirmed=True),
         slip("omitted", "busy-repair", "Section 7", "Repair has share N₃/D₁.",
@@ -316,15 +319,15 @@ def verdict() -> Verdict:
     )
     trends = [not claim.is_discrepancy for claim in claims() if claim.where == "Section 11"]
     return Verdict(
-        "The paper's MTSF is right, and so is its general formula for availability once two mean "
-        "times are taken as it defines them. Its busy periods and visit count each leave something "
-        f"out, and its closed form for exponential times gives an availability of "
-        f"{closed.N1 / closed.D1:.2f} on our example, where the right value is "
+        "The paper's MTSF is right, and so is its general formula for availability once three "
+        "mean times are taken as it defines them. Its busy periods and visit count each leave "
+        "something out, and in our copy its closed form for exponential times gives an "
+        f"availability of {closed.N1 / closed.D1:.2f} on our example, where the right value is "
         f"{right['availability']:.3f}. Of its {len(trends)} conclusions {sum(trends)} hold on that "
         "example, though replacement beats repair in a profit that charges nothing for a new unit.",
-        f"No optimum; availability {closed.N1 / closed.D1:.2f} on our example",
+        f"No optimum; availability {closed.N1 / closed.D1:.2f} (our copy, our example)",
         f"Availability {right['availability']:.3f}",
-        f"Profit off by {closed_excess:+.0%} (section 10) or {excess:+.1%} (sections 5–9)",
+        f"Profit off by {excess:+.1%} (section 10 in our copy: {closed_excess:+.0%})",
     )
 
 

@@ -255,8 +255,8 @@ def ordered_ages(terms: Array) -> tuple[float, float]:
     return low, high
 
 
-def cost_of_following(policy: str) -> str:
-    model = system(Parameters(), policy)
+def cost_of_following(policy: str, renew_parts: bool = False) -> str:
+    model = system(Parameters(renew_parts=renew_parts), policy)
     return extra_cost(model.cost_rate(stated_optimum(policy)[0]), model.optimum().cost_rate)
 
 
@@ -422,6 +422,13 @@ def claims() -> tuple[Claim, ...]:
         Claim("b-later", "Sections 4, 5", "Policy B has the latest best age.", later),
         Claim("b-cheaper", "Sections 4, 5", "Policy B has the lowest cost rate.", cheaper),
         Claim(
+            "age-policy-best",
+            "Abstract",
+            "Age replacement is the best of all reasonable policies.",
+            None,
+            missing="The paper gives it as background, and does not say which policies count.",
+        ),
+        Claim(
             "series-shortest",
             "Abstract",
             "A series system is replaced sooner than other arrangements.",
@@ -443,15 +450,18 @@ def verdict() -> Verdict:
     ages = [solve(p)["optimum"][policy]["age"] for policy in POLICIES]
     stated = [stated_optimum(policy)[0] for policy in POLICIES]
     losses = [cost_of_following(policy) for policy in POLICIES]
+    renewed = system(p.but(renew_parts=True), "B").optimum().age
     return Verdict(
         "The paper's cost formulas are right if a spare is as old as the unit it replaces, and its "
         "main conclusion holds: policy B is the cheapest and replaces latest. But the formulas "
         f"give {entries_matched(1, p)} of Table 1's {3 * len(AGES)} entries, for a reason we could "
-        f"not find. Policy B extends the best age by {ages[2] / ages[0] - 1:.0%}, from "
-        f"{ages[0]:.2f} to {ages[2]:.2f}, and not by the printed {stated[2] / stated[0] - 1:.0%}.",
+        f"not find. Policy B extends the best age by {ages[2] / ages[0] - 1:.0%} on those "
+        f"formulas, or {renewed / ages[0] - 1:.0%} with new spares, where the printed ages "
+        f"{stated[0]} and {stated[2]} imply {stated[2] / stated[0] - 1:.0%}.",
         f"T = {', '.join(map(str, stated))}",
-        f"T = {', '.join(f'{age:.2f}' for age in ages)}",
-        ", ".join([*(loss.split()[0] for loss in losses[:-1]), losses[-1]]),
+        f"T = {', '.join(f'{age:.2f}' for age in ages)} (B with new spares: {renewed:.2f})",
+        ", ".join([*(loss.split()[0] for loss in losses[:-1]), losses[-1]])
+        + f" (B with new spares: {cost_of_following('B', renew_parts=True).split()[0]})",
     )
 
 

@@ -196,9 +196,9 @@ def test_every_outcome():
     ]
     expected = dict.fromkeys(trends, Outcome.MATCHES)
     for outcome, ids in {
-        Outcome.MATCHES: "transitions sums sojourns eq-1 eq-3 availability closed-mtsf "
+        Outcome.MATCHES: "transitions sums sojourns eq-1 eq-3 closed-mtsf "
         "profit-p-repairable conclusion",
-        Outcome.AFTER_CHANGE: "sum-via-s3 mu2 profit closed-n1",
+        Outcome.AFTER_CHANGE: "sum-via-s3 mu2 availability profit closed-n1",
         Outcome.DIFFERS: "mu4-mu6 mu3-prime eq-2 busy-im busy-repair visits closed-n2 closed-n3 "
         "closed-n4 closed-d1 mtsf-maintenance-rate",
         Outcome.UNCHECKABLE: "mu1-prime figures",

@@ -32,7 +32,7 @@ def test_every_outcome_is_pinned():
         Outcome.AFTER_CHANGE: "rate-A rate-B eq-20 b-lowest",
         Outcome.DIFFERS: "order-fatal order-minor table-1-standard table-1-A table-1-B table-2 "
         "table-3 optimum-standard optimum-A optimum-B",
-        Outcome.UNCHECKABLE: "series-shortest figures",
+        Outcome.UNCHECKABLE: "age-policy-best series-shortest figures",
     }
     pinned = {name: outcome for outcome, names in expected.items() for name in names.split()}
     assert {claim.id: claim.outcome for claim in paper.claims()} == pinned
