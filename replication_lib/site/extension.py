@@ -34,6 +34,10 @@ def _execute(name: str, notebook: Any) -> Any:
     except CellExecutionError as error:
         raise SphinxError(f"a cell of {name} failed:\n{error}") from None
     print(f"Executed {name}", file=sys.stderr)
+    for cell in notebook.cells:
+        for output in cell.get("outputs", []):
+            if output.get("name") == "stderr":  # Sphinx fails on it, but does not show its text
+                print(output.text, end="", file=sys.stderr)
     return notebook
 
 
