@@ -8,6 +8,7 @@ import base64
 import inspect
 import io
 import numbers
+import re
 from html import escape
 from typing import Any
 
@@ -35,20 +36,33 @@ def say(text: str) -> None:
     display(Markdown(inspect.cleandoc(text)))
 
 
+def subscripts(symbol: str) -> str:
+    """A symbol such as C_w, as HTML."""
+    return re.sub(r"_(\w+)", r"<sub>\1</sub>", escape(symbol))
+
+
+def _is_numeric(value: Any) -> bool:
+    """Whether this is a number, or text such as "4 ✓ (4.08)" that should line up as one."""
+    return bool(re.fullmatch(r"[-−+±∞\d.,e%✓✗() ]*[\d∞][%✓✗() ]*|-?inf|nan", str(value)))
+
+
 def table_html(table: Any, name: str, caption: str, digits: int = 6, fold: bool = False) -> str:
     """A captioned table that scrolls, folds when long and downloads as `name`.csv."""
     frame = pd.DataFrame(table)
 
-    def cell(value: Any) -> str:
-        if isinstance(value, numbers.Real) and not isinstance(value, bool):
-            return f'<td class="number">{num(float(value), digits)}</td>'
-        return f"<td>{escape('' if value is None else str(value))}</td>"
+    style = {column: ' class="number"' * all(map(_is_numeric, frame[column])) for column in frame}
 
-    head = "".join(
-        f'<th scope="col" class="{"number" * (kind.kind in "if")}">{escape(str(column))}</th>'
-        for column, kind in frame.dtypes.items()
-    )
-    body = "".join(f"<tr>{''.join(map(cell, row))}</tr>" for row in frame.itertuples(index=False))
+    def cell(column: Any, value: Any) -> str:
+        if isinstance(value, numbers.Real) and not isinstance(value, bool):
+            value = num(float(value), digits)
+        text = (subscripts if column == "Symbol" else escape)("" if value is None else str(value))
+        if text.startswith("["):  # a long list may wrap
+            text = text.replace(",", ",<wbr>")
+        return f"<td{style[column]}>{text}</td>"
+
+    head = "".join(f'<th scope="col"{style[c]}>{escape(str(c))}</th>' for c in frame)
+    rows = (map(cell, frame, row) for row in frame.itertuples(index=False))
+    body = "".join(f"<tr>{''.join(row)}</tr>" for row in rows)
     html = (
         '<div class="rr-scroll" tabindex="0">'
         f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>"

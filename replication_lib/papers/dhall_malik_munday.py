@@ -319,9 +319,9 @@ def verdict() -> Verdict:
     )
     trends = [not claim.is_discrepancy for claim in claims() if claim.where == "Section 11"]
     return Verdict(
-        "The paper's MTSF is right, and so is its general formula for availability once three "
-        "mean times are taken as it defines them. Its busy periods and visit count each leave "
-        "something out, and in our copy its closed form for exponential times gives an "
+        "The paper's mean time to failure is right, and so is its general formula for availability "
+        "once three mean times are taken as it defines them. Its busy periods and visit count each "
+        "leave something out, and in our copy its closed form for exponential times gives an "
         f"availability of {closed.N1 / closed.D1:.2f} on our example, where the right value is "
         f"{right['availability']:.3f}. Of its {len(trends)} conclusions {sum(trends)} hold on that "
         "example, though replacement beats repair in a profit that charges nothing for a new unit.",

@@ -29,14 +29,18 @@ NAME = "janakiram-ramudu"
 
 class Parameters(BaseParameters):
     mean_life: Positive = parameter(10.0, "Mean first life of a unit", "λ")
-    life_exponent: Real = parameter(0.45, "Life k is divided by k^this", "α", ge=-20, le=20)
+    life_exponent: Real = parameter(
+        0.45, "Life k is divided by k to this power", "α", ge=-20, le=20
+    )
     mean_repair: NonNegative = parameter(20.0, "Mean first repair time", "μ")
     repair_ratio: Positive = parameter(0.85, "Each repair is the last divided by this", "b")
     reward_rate: NonNegative = parameter(10.0, "Reward per unit of working time", "C_w")
     repair_cost_rate: NonNegative = parameter(50.0, "Cost per unit of repair time", "C_r")
     replacement_cost: NonNegative = parameter(3000.0, "Cost of replacing both units", "C")
     life_ratio: Positive = parameter(1.0, "Geometric wear of lives, on top of the α-series")
-    repair_exponent: Real = parameter(0.0, "Repair k is also divided by k^this", ge=-20, le=20)
+    repair_exponent: Real = parameter(
+        0.0, "Repair k is also divided by k to this power", ge=-20, le=20
+    )
     life_distribution: Family = parameter("exponential", "Distribution of lives")
     repair_distribution: Family = parameter("exponential", "Distribution of repair times")
 

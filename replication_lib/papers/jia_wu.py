@@ -39,8 +39,10 @@ class Parameters(BaseParameters):
     reward_rate: NonNegative = parameter(500.0, "Reward per unit of working time", "C_w")
     repair_cost_rate: NonNegative = parameter(20.0, "Cost per unit of repair time", "C_m")
     replacement_cost: NonNegative = parameter(5000.0, "Cost of replacing both units", "C_r")
-    life_exponent: Real = parameter(0.0, "Life k is also divided by k^this", ge=-20, le=20)
-    repair_exponent: Real = parameter(0.0, "Repair k is also divided by k^this", ge=-20, le=20)
+    life_exponent: Real = parameter(0.0, "Life k is also divided by k to this power", ge=-20, le=20)
+    repair_exponent: Real = parameter(
+        0.0, "Repair k is also divided by k to this power", ge=-20, le=20
+    )
     life_distribution: Family = parameter("exponential", "Distribution of lives")
     repair_distribution: Family = parameter("exponential", "Distribution of repair times")
     wait_distribution: Family = parameter("exponential", "Distribution of waits")
@@ -448,9 +450,9 @@ def verdict() -> Verdict:
     losses = f"{one.split()[0]} and {two}"
     return Verdict(
         "The paper's model and lemmas are sound, and its closed forms, though built on two wrong "
-        "distributions, come close on its examples. Its tables are not those closed forms, which "
-        f"give {entries_matched(())} of the {2 * len(ROWS)} entries as printed and "
-        f"{entries_matched(TABLE_SLIPS)} once {len(TABLE_SLIPS)} further slips are put in. "
+        "distributions, come close on its examples. But they give "
+        f"{entries_matched(())} of its {2 * len(ROWS)} table entries, and we get "
+        f"{entries_matched(TABLE_SLIPS)} back only by adding {len(TABLE_SLIPS)} slips to them. "
         f"The best policies are N = {ours}, not the printed {stated}, which "
         f"mean {losses}.",
         f"N = {stated}",

@@ -10,7 +10,7 @@ from jinja2 import Environment, StrictUndefined
 from replication_lib import papers, text
 from replication_lib.ledger import Claim, tally, tally_sentence
 from replication_lib.models.counting import MAX_N
-from replication_lib.pages.show import table_html
+from replication_lib.pages.show import subscripts, table_html
 from replication_lib.parameters import MAX_CYCLES
 from replication_lib.resources import ROOT
 from replication_lib.runs.cases import MAX_CASES
@@ -75,7 +75,7 @@ def render(source: str, page: str) -> str:
         "table": table_html,
         "data": lambda name: json.loads((ROOT / "data" / name).read_text(encoding="utf-8")),
         "limits": _LIMITS,
-        "symbol": lambda plain: re.sub(r"_(\w+)", r"<sub>\1</sub>", plain),
+        "symbol": subscripts,
         "num": text.num,
         "extra_cost": text.extra_cost,
     }

@@ -3,9 +3,12 @@
 import csv
 import os
 import re
+import sys
 import sysconfig
 
+import nbformat
 import pytest
+from myst_nb.core.read import read_myst_markdown_notebook
 
 from replication_lib import papers
 from replication_lib.ledger import tally
@@ -54,8 +57,19 @@ def test_a_student_notebook_has_the_exercises_and_runs_without_solutions(page):
     cells = student_notebook(text).cells
     kept = "\n".join(cell.source for cell in cells)
     assert kept.count("### Exercise") == kept.count("# Your answer") == len(solutions)
-    assert not any(line in kept for s in solutions for line in re.findall(r"^assert .*", s, re.M))
+    checks = re.findall(r"^assert .*(?:\n[ )].*)*", "\n".join(solutions), re.M)
+    assert not [check for check in checks if check in kept]
     exec("\n".join(cell.source for cell in cells if cell.cell_type == "code"), {})
+
+
+@pytest.mark.parametrize(
+    "page", [*WITH_EXERCISES, BOOK / "manual/library.md"], ids=lambda p: p.stem
+)
+def test_the_code_in_a_markdown_notebook_passes_ruff_and_fits_the_page(page, shell):
+    notebook = nbformat.writes(read_myst_markdown_notebook(page.read_text(encoding="utf-8")))
+    for job in ["check"], ["format", "--diff", "--line-length=78"]:
+        ruff = sys.executable, "-m", "ruff", *job, "--stdin-filename=page.ipynb"
+        shell(*ruff, input=notebook, cwd=ROOT)
 
 
 @pytest.mark.parametrize("name", papers.names())
