@@ -20,11 +20,21 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
 )
 
+
+def _pairs(pairs: list[str] | None) -> list[str] | None:
+    """Explain `-p NAME VALUE` before Typer complains of an extra argument."""
+    for pair in pairs or []:
+        inputs.split_pair(pair)
+    return pairs
+
+
 Name = Annotated[str, typer.Argument(metavar="PAPER", help="A name from `replicate list`.")]
 AnyName = Annotated[str | None, typer.Argument(metavar="[PAPER]", help="One paper only.")]
 Pairs = Annotated[
     list[str] | None,
-    typer.Option("-p", "--parameter", metavar="NAME=VALUE", help="Set a parameter."),
+    typer.Option(
+        "-p", "--parameter", metavar="NAME=VALUE", callback=_pairs, help="Set a parameter."
+    ),
 ]
 Files = Annotated[
     list[Path] | None,

@@ -23,6 +23,8 @@ SMALLEST, LARGEST = 1e-30, 1e30
 def _number(value: Any) -> Any:
     if isinstance(value, bool):
         raise ValueError
+    if isinstance(value, str) and re.fullmatch(r"[\d.]+(,[\d.]+)+", value.strip()):
+        raise ValueError("must be one number, with a decimal point and no commas")
     return value.strip().replace("−", "-") if isinstance(value, str) else value
 
 

@@ -29,6 +29,17 @@ def extra_cost(rate: float, best: float) -> str:
     return f"{share}% more cost" if best > 0 else f"{share}% less profit"
 
 
+def downtime_warning(availability: float) -> str:
+    """A sentence to add when the cheapest policy is to leave the system broken."""
+    if availability >= 0.5:
+        return ""
+    share = f"{num(100 * availability, 2)}%" if availability >= 1e-4 else "under 0.01%"
+    return (
+        f" Beware: the system then works for {share} of the time. If downtime has a price, add "
+        "it to the reward for working."
+    )
+
+
 def flatten(results: Mapping[str, Any]) -> dict[str, Any]:
     """Nested results as one level, with the keys joined by dots."""
     flat: dict[str, Any] = {}

@@ -51,6 +51,8 @@ def test_values_mean_what_they_look_like(replicate):
         ("jia-wu -p mean_lfe=3", "Did you mean mean_life?"),
         ("jia-wu -p mean_life=3 -p mean_life=4", "mean_life is given twice, as 3 and as 4"),
         ("jia-wu -p mean_life", "not of the form NAME=VALUE"),
+        ("jia-wu -p mean_life 250", "not of the form NAME=VALUE"),
+        ("jia-wu -p mean_life=1,500", "with a decimal point and no commas"),
         ("jia-wu -p p_immediate=1.5", "p_immediate = 1.5 is not allowed: must be a number from 0"),
         ("jia-wu -p mean_life=-2", "mean_life = -2 is not allowed: must be a number above 0"),
         ("jia-wu -p mean_life=nan", "mean_life = nan is not allowed"),
@@ -68,6 +70,24 @@ def test_bad_input_is_a_message(replicate, tmp_path, command, words, message):
     done = replicate(*command.split(), *words.split())
     assert done.code == 1 and message in done.err
     assert not done.out and not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("paper", ["jia-wu", "janakiram-ramudu", "rizwan-baig"])
+def test_a_policy_that_leaves_the_system_broken_gets_a_warning(replicate, paper):
+    assert "Beware" in replicate("solve", paper, "-p", "replacement_cost=250000").out
+    assert "Beware" not in replicate("solve", paper, "-p", "mean_life=1000").out
+
+
+def test_the_availability_of_the_best_policy(replicate):
+    # No wear, so never replace. A turn lasts x + y²/(x + y) = 9, and holds one life of x = 6.
+    pairs = ["mean_life=6", "mean_repair=6", "life_ratio=1", "repair_ratio=1", "p_immediate=1"]
+    found = replicate("solve", "jia-wu", "--json", *(f"-p{pair}" for pair in pairs)).json()
+    assert found["optimum"]["n"] is None and found["availability"] == pytest.approx(6 / 9)
+    # Free replacement at the first failure: a life of 100, then 10 to replace.
+    pairs = ["replacement_cost=0", "mean_repair=500"]
+    found = replicate("solve", "rizwan-baig", "--json", *(f"-p{pair}" for pair in pairs)).json()
+    assert found["no_age_limit"]["n"] == 1
+    assert found["no_age_limit"]["availability"] == pytest.approx(100 / 110)
 
 
 def test_the_same_value_twice_is_no_conflict(replicate):

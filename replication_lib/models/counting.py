@@ -71,6 +71,11 @@ class CountPolicy:
     def cost_rate(self, n: ArrayLike) -> Any:
         return self._rate(self.times(n), self.fixed_cost)
 
+    def availability(self, n: float) -> float:
+        """The share of time at work: the profit rate if work earns 1 and nothing costs."""
+        free = replace(self, reward_rate=1.0, repair_cost_rate=0.0, fixed_cost=0.0)
+        return abs(float(free.cost_rate(n) if n < math.inf else free.limit()))
+
     def limit(self) -> float:
         """The cost rate of never replacing."""
         top = self._growth

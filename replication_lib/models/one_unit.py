@@ -43,6 +43,9 @@ class OneUnit:
     def cost_rate(self, n: ArrayLike) -> Any:
         return self._policy.cost_rate(n)
 
+    def availability(self, n: float) -> float:
+        return self._policy.availability(n)
+
     def optimum(self) -> CountOptimum:
         return self._policy.optimum()
 

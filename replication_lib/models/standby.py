@@ -69,11 +69,11 @@ class ColdStandby:
 
     def cost_rate(self, n: ArrayLike) -> Any:
         """The long-run cost per unit time when replacing at failure `n` of unit 1."""
-        return self._policy.cost_rate(n)
+        return self.policy_n.cost_rate(n)
 
     def cycle_length(self, n: ArrayLike) -> Any:
         """The expected time from one replacement to the next, or `inf` beyond floating point."""
-        work, down, _, _ = self._policy.times(n)
+        work, down, _, _ = self.policy_n.times(n)
         with np.errstate(over="ignore"):
             return self.life.mean() * np.exp(np.logaddexp(work, down))
 
@@ -81,10 +81,10 @@ class ColdStandby:
         """The best N from `least` up, or `math.inf` with the limit when replacing never pays."""
         if least not in range(1, 256):
             raise ValueError(f"least = {least} is not allowed: must be a whole number, 1 to 255")
-        return self._policy.optimum(int(least))
+        return self.policy_n.optimum(int(least))
 
     @property
-    def _policy(self) -> CountPolicy:
+    def policy_n(self) -> CountPolicy:
         clocks = (
             Clock(float(log(self.life.mean())), self.life_ratio, self.life_exponent),
             Clock(float(log(self.repair.mean())), self.repair_ratio, self.repair_exponent),

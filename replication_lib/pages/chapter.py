@@ -65,7 +65,7 @@ class Chapter:
         self, names: Sequence[str], what: str, measure: Callable[[dict[str, Any]], float]
     ) -> None:
         """Rank inputs by how far 1% more of each moves `measure` of the results."""
-        base, moves = measure(self.results), {}
+        base, moves, capped = measure(self.results), {}, []
         for name in names:
             value = np.asarray(getattr(self.parameters, name))
             for step in (0.01, -0.01):  # downwards where 1% more is out of bounds
@@ -76,10 +76,13 @@ class Chapter:
                 except ValueError:
                     continue
                 moves[name] = (measure(moved) - base) * np.sign(step)
+                capped += [name] * (step < 0)
                 break
         ranked = sorted(moves.items(), key=lambda move: -abs(move[1]))
         rows = [{"Input": name, f"Change in {what}": move} for name, move in ranked]
         caption = f"How 1% more of each input moves {what}, which is {num(base)}."
+        if capped:
+            caption += f" For {', '.join(capped)}, which cannot rise, it is the last 1%."
         show_table(rows, "sensitivity", caption, digits=3)
         if ranked and abs(ranked[0][1]) > 1e-9 * abs(base):
             say(f"By this measure, `{ranked[0][0]}` matters most.")

@@ -33,11 +33,11 @@ def simulate(system: ColdStandby, failures: Any, p: Any, points: int = 9) -> tup
     return at, StandbySimulation(system).cost_rate(at, cycles, p.seed)
 
 
-def agreement(system: ColdStandby, at: Any, estimate: Estimate) -> str:
+def agreement(system: ColdStandby, at: Any, estimate: Estimate, shift: int = 0) -> str:
     distance = estimate.distance(system.cost_rate(at)).max()
     return (
         f"The largest gap between the corrected formula and {estimate.cycles:,} simulated cycles "
-        f"is {distance:.1f} standard errors, over {len(at)} values of N."
+        f"is {distance:.1f} standard errors, for N up to {max(at) - shift:,}."
     )
 
 
@@ -62,6 +62,10 @@ def plot_routes(
     ax.plot(n, printed, **PRINTED)
     room = 2 * (high - low)
     ax.set_ylim(np.clip(ax.get_ylim(), low - room, high + room))
+    low, high = ax.get_ylim()
+    if not np.any((printed >= low) & (printed <= high)):
+        words = "printed formula out of frame"
+        ax.text(0.5, 0.04, words, color=PRINTED["color"], ha="center", transform=ax.transAxes)
     ax.set(xlabel="Policy N", ylabel="Cost per unit time")
     ax.xaxis.get_major_locator().set_params(integer=True)
 

@@ -6,10 +6,9 @@ from typing import Any
 import numpy as np
 
 from replication_lib.distributions import Array, with_mean
-from replication_lib.models.results import CountOptimum
 from replication_lib.models.standby import ColdStandby
 from replication_lib.papers import Curves
-from replication_lib.text import num
+from replication_lib.text import downtime_warning, num
 
 
 def build(p: Any, **rest: Any) -> ColdStandby:
@@ -27,12 +26,14 @@ def build(p: Any, **rest: Any) -> ColdStandby:
     )
 
 
-def as_results(best: CountOptimum, shift: int = 0) -> dict[str, Any]:
+def solve(system: ColdStandby, shift: int = 0) -> dict[str, Any]:
     """The optimum as results, for a paper whose N is `shift` less than the failure count."""
+    best = system.optimum(least=1 + shift)
     low, high = best.within_1_percent
     return {
         "optimum": {"n": best.n - shift, "cost_rate": best.cost_rate},
         "within_1_percent": {"n": {"from": low - shift, "to": high - shift}},
+        "availability": system.policy_n.availability(best.n),
     }
 
 
@@ -47,12 +48,12 @@ def answer(results: dict[str, Any], shift: int = 0) -> str:
             f"The best policy is N = {n:,}: replace both units at failure {n + shift:,} of "
             f"unit 1. Its cost rate is {money}."
         )
-    if math.isinf(low):
-        return best
-    if low == high:
-        return f"{best} No neighbouring N comes within 1% of that."
-    upper = "upwards" if math.isinf(high) else f"to {num(high)}"
-    return f"{best} Every N from {num(low)} {upper} comes within 1% of that."
+    if low < high:
+        upper = "upwards" if math.isinf(high) else f"to {num(high)}"
+        best += f" Every N from {num(low)} {upper} comes within 1% of that."
+    elif math.isfinite(low):
+        best += " No neighbouring N comes within 1% of that."
+    return best + downtime_warning(results["availability"])
 
 
 def counts(results: dict[str, Any], first: int = 1, at_least: int = 15, points: int = 70) -> Any:

@@ -55,7 +55,7 @@ def corrected_rate(p: Parameters, n: Any) -> Any:
 
 
 def solve(p: Parameters) -> dict[str, Any]:
-    return _standby.as_results(system(p).optimum(least=2), shift=1)
+    return _standby.solve(system(p), shift=1)
 
 
 # The printed route. `rates=True` puts 1/λ and 1/μ where the paper treats λ and μ as rates.

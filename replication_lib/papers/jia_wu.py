@@ -71,7 +71,7 @@ def corrected_rate(p: Parameters, n: Any) -> Any:
 
 
 def solve(p: Parameters) -> dict[str, Any]:
-    return _standby.as_results(system(p).optimum())
+    return _standby.solve(system(p))
 
 
 # The printed route, in the paper's symbols. With all of TABLE_SLIPS it gives Tables 1 and 2.

@@ -25,7 +25,7 @@ from replication_lib.parameters import (
 )
 from replication_lib.simulation.estimate import Estimate
 from replication_lib.simulation.multistate import Spell, cost_rates, means
-from replication_lib.text import extra_cost, num
+from replication_lib.text import downtime_warning, extra_cost, num
 
 NAME = "rizwan-baig"
 per_state = partial(parameter, max_length=100)
@@ -78,13 +78,19 @@ def optimum(p: Parameters) -> JointOptimum:
 
 
 def solve(p: Parameters) -> dict[str, Any]:
-    best = optimum(p)
+    best, policy_n = optimum(p), system(p).policy_n
+    plain = best if best.age == math.inf else policy_n.optimum()
     return {
         "optimum": {"n": best.n, "age": best.age, "cost_rate": best.cost_rate},
         "within_1_percent": {
             "n": dict(zip(("from", "to"), best.near_counts, strict=True)),
             "age": dict(zip(("from", "to"), best.near_ages, strict=True)),
             "complete": best.ranges_complete,
+        },
+        "no_age_limit": {
+            "n": plain.n,
+            "cost_rate": plain.cost_rate,
+            "availability": policy_n.availability(plain.n),
         },
     }
 
@@ -112,7 +118,8 @@ def answer(results: dict[str, Any]) -> str:
     if spans := [span(*row) for row in ranges if row[1] < math.inf]:
         text += f" Within 1% of that, changing one limit at a time: {'; '.join(spans)}."
     unchecked = "Other values of N were" if age < math.inf else "Finite age limits were"
-    return text + ("" if near["complete"] else f" {unchecked} not checked for coming within 1%.")
+    text += "" if near["complete"] else f" {unchecked} not checked for coming within 1%."
+    return text + downtime_warning(results["no_age_limit"]["availability"]) * (age == math.inf)
 
 
 def counts_to_draw(p: Parameters) -> Array:

@@ -156,7 +156,7 @@ def answer(results: dict[str, Any]) -> str:
         age = results["optimum"][policy]["age"]
         low, high = results["within_1_percent"][policy]["age"].values()
         plan = f"replace at age {num(age)}" if age < math.inf else "no finite age is best"
-        upper = "upwards" if math.isinf(high) else f"to {num(high, 3)}"
+        upper = "upwards, or never" if math.isinf(high) else f"to {num(high, 3)}"
         near = f" (within 1% from age {num(low, 3)} {upper})" * (low < high)
         lines.append(f"{title(policy)}: {plan}, for {num(rate)} per unit time{near}.")
     least = [title(k) for k, rate in rates.items() if rate <= min(rates.values()) * (1 + 1e-9)]

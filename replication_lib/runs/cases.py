@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from replication_lib.papers import Paper
+from replication_lib.parameters import unknown
 from replication_lib.runs.inputs import (
     MAX_CSV_BYTES,
     Given,
@@ -61,6 +62,11 @@ def read_grid(paper: Paper, specs: Sequence[str]) -> dict[str, list[str]]:
         if "tuple" not in str(paper.parameters.model_fields[name].annotation):
             values = re.sub(r"^\[(.*)\]$", r"\1", values)
         items = re.split(r",(?![^\[]*\])", values)
+        if len(set(items)) < len(items) or any(re.fullmatch(r"0\d+", item) for item in items):
+            raise ValueError(
+                f"{name}={values} repeats a value or splits a number: commas separate the "
+                "values, so write each with a decimal point and no thousands separator"
+            )
         axis = [value for item in items for value in _expand(name, item.strip())]
         if axes.setdefault(name, axis) != axis:
             raise ValueError(f"{name} is given twice in the grid, with different values")
@@ -131,12 +137,11 @@ def file_cases(paper: Paper, path: Path, encoding: str | None = None) -> list[Ca
     if not headers:
         raise ValueError(f"{path} is empty: it needs a header of parameter names, then the cases")
     _, delimiter, top, header = max(headers, key=lambda h: (h[0], -h[2], len(h[3])))
-    names = [
-        plain_name(cell)
-        if plain_name(cell) in ("label", "")
-        else known_name(paper, cell, f"{path}, row {top}")
-        for cell in header
-    ]
+    names = list(map(plain_name, header))
+    for cell, name in zip(header, names, strict=True):
+        if name and name not in known:
+            problem = unknown("parameter", cell, paper.parameters.model_fields)
+            raise ValueError(f"{path}, row {top}: {problem} For names, head the column `label`.")
     if twice := [name for name in names if name and names.count(name) > 1]:
         raise ValueError(f"{path}, row {top}: the column {twice[0]} is given twice")
     rows = [(i, row) for i, row in _rows(path, text, delimiter, MAX_CASES + 31) if i > top]

@@ -2,9 +2,11 @@
 
 import csv
 import math
+import re
 from collections import defaultdict
 from html import escape
 from pathlib import Path
+from statistics import median
 from typing import TYPE_CHECKING, Any
 from urllib.parse import quote
 
@@ -49,6 +51,7 @@ def _write_plot(rows: list["Row"], axes: dict[str, list[str]], keys: list[str], 
             rest = ", ".join(f"{n}={row.case.given[n].value}" for n in axes if n != along)
             is_number = isinstance(x, int | float) and not isinstance(x, bool)
             lines[rest].append((x if is_number else typed(x), flatten(row.results)))
+    places = [x for points in lines.values() for x, _ in points]
     down = math.ceil(len(keys) / 2)
     fig, panels = figure(down, 2, height=2.6 * down + 0.9, squeeze=False)
     for ax, key in zip(panels.flat, keys, strict=False):
@@ -62,8 +65,12 @@ def _write_plot(rows: list["Row"], axes: dict[str, list[str]], keys: list[str], 
                 ax.plot(endless, [1] * len(endless), "^", color=line.get_color(), **top)
                 ax.set_title("▲ no finite optimum", loc="right")
         ax.set(xlabel=along, ylabel=key)
-        if any(isinstance(points[0][0], str) for points in lines.values()):
+        if any(isinstance(x, str) for x in places):
             ax.tick_params(axis="x", labelrotation=30)
+        elif min(places) > 0 and max(places) >= max(100 * min(places), 4 * median(places)):
+            ax.set_xscale("log")  # a grid of decades
+        if all(math.isinf(results[key]) for points in lines.values() for _, results in points):
+            ax.set_yticks([])
     for ax in panels.flat[len(keys) :]:
         ax.set_visible(False)
     if 1 < len(lines) <= 12:
@@ -99,7 +106,7 @@ def write_summary(
     paper: Paper, rows: list["Row"], axes: dict[str, list[str]], folder: Path
 ) -> None:
     results = list(dict.fromkeys(key for row in rows for key in flatten(row.results)))
-    headline = [key for key in results if key.startswith(("optimum.", "measures."))]
+    headline = [key for key in results if re.search(r"^(optimum|measures)\.|availability$", key)]
     _write_table(paper, rows, results, folder / "sweep.csv")
     if plotted := bool(axes and headline):
         _write_plot(rows, axes, headline, folder / "sweep.png")

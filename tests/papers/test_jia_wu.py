@@ -158,7 +158,7 @@ def test_what_the_reader_is_told():
     verdict = paper.verdict()
     assert (verdict.printed_optimum, verdict.corrected_optimum) == ("N = 6 and 35", "N = 2 and 18")
     assert verdict.cost_of_following == "5.6% and 0.46% less profit"
-    assert "0 of the 140 entries as printed and 140 once" in verdict.summary
+    assert "0 of its 140 table entries, and we get 140 back" in verdict.summary
     answer = paper.PAPER.answer(paper.solve(Parameters()))
     assert "N = 2: replace both units at failure 2 " in answer and "−477.052" in answer
     curves = paper.curves(Parameters())

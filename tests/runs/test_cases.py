@@ -63,6 +63,7 @@ def test_a_bad_row_gets_its_number(read, content, message):
         ("", "is empty"),
         ("label,mean_life\n", "no cases"),
         ("label,mean_lif\na,1", "Did you mean mean_life"),
+        ("Name,mean_life\na,1", "head the column `label`"),
         ("mean_life,Mean life\n1,2", "given twice"),
         pytest.param("mean_life\n" + "1\n" * 100_001, "limit of 100,000", id="long"),
     ],
@@ -85,6 +86,8 @@ def test_a_grid_has_every_combination():
         ("5:1:1", "not a range"),
         ("1:2:0", "not a range"),
         ("1:1e99:1", "limit"),
+        ("1,000,2,500", "no thousands separator"),
+        ("1,1,1,2", "decimal point"),
     ],
 )
 def test_a_bad_range_is_refused(spec, message):
