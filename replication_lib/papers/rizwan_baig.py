@@ -349,7 +349,7 @@ def verdict() -> Verdict:
         f"C(400, 6) = {num(printed_rate(p, 400, 6), 4)} for a true "
         f"{num(system(p).cost_rate(400, 6), 4)}, and falls without bound as T grows. The best "
         f"policy there is N = {best.n} with no age limit, and an age limit cannot improve on the "
-        "best N whenever the working states earn less as they wear faster.",
+        "best N whenever state 1 earns most and states that wear faster earn no more.",
         f"None printed; its formula leads to N = {n}, T → ∞",
         f"N = {best.n}, no age limit (our example)",
         extra_cost(rate, best.cost_rate),
