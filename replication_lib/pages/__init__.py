@@ -1,7 +1,7 @@
 """What notebooks use to put computed prose, tables, figures and code on a page."""
 
 from replication_lib.pages.chapter import Chapter
-from replication_lib.pages.show import say, show_code, show_figure, show_table
+from replication_lib.pages.show import marks, say, show_code, show_figure, show_table
 from replication_lib.style import COLOURS, CORRECTED, PRINTED, TABLE, figure, plot_estimate
 from replication_lib.text import num
 
@@ -12,6 +12,7 @@ __all__ = [
     "TABLE",
     "Chapter",
     "figure",
+    "marks",
     "num",
     "plot_estimate",
     "say",

@@ -18,6 +18,7 @@ from pygments import highlight
 from pygments.formatters import HtmlFormatter
 from pygments.lexers import PythonLexer
 
+from replication_lib.ledger import rounds_to
 from replication_lib.text import num
 
 LONG_TABLE = 20  # rows; a longer table starts folded
@@ -34,6 +35,12 @@ def _show(html: str, text: str, **metadata: str) -> None:
 def say(text: str) -> None:
     """Show Markdown. With an f-string, the numbers in the prose are computed."""
     display(Markdown(inspect.cleandoc(text)))
+
+
+def marks(printed: list[str], computed: Any, places: int) -> list[str]:
+    """Recomputed values to the printed digits, each marked as the same or different."""
+    same = rounds_to(printed, computed, places)
+    return [f"{x:.{places}f} {'✓' if ok else '✗'}" for x, ok in zip(computed, same, strict=True)]
 
 
 def subscripts(symbol: str) -> str:

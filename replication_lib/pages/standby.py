@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from replication_lib.ledger import rounds_to
 from replication_lib.models.standby import ColdStandby
 from replication_lib.pages.chapter import Chapter
 from replication_lib.pages.show import say, show_table
@@ -68,12 +67,6 @@ def plot_routes(
         ax.text(0.5, 0.04, words, color=PRINTED["color"], ha="center", transform=ax.transAxes)
     ax.set(xlabel="Policy N", ylabel="Cost per unit time")
     ax.xaxis.get_major_locator().set_params(integer=True)
-
-
-def marks(printed: list[str], computed: Any, places: int) -> list[str]:
-    """Recomputed values to the printed digits, each marked as the same or different."""
-    same = rounds_to(printed, computed, places)
-    return [f"{x:.{places}f} {'✓' if ok else '✗'}" for x, ok in zip(computed, same, strict=True)]
 
 
 def other_distributions(chapter: Chapter, rate: Callable[[Any, Any], float]) -> None:

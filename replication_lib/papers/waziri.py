@@ -150,16 +150,22 @@ def title(policy: str) -> str:
     return "Standard policy" if policy == "standard" else f"Policy {policy}"
 
 
+def cheapest(optima: dict[str, dict[str, float]]) -> list[str]:
+    """The policy with the lowest cost rate, or all that tie for it."""
+    least = min(best["cost_rate"] for best in optima.values())
+    return [policy for policy, best in optima.items() if best["cost_rate"] <= least * (1 + 1e-9)]
+
+
 def answer(results: dict[str, Any]) -> str:
-    lines, rates = [], {k: best["cost_rate"] for k, best in results["optimum"].items()}
-    for policy, rate in rates.items():
-        age = results["optimum"][policy]["age"]
+    lines = []
+    for policy, best in results["optimum"].items():
+        age, rate = best["age"], best["cost_rate"]
         low, high = results["within_1_percent"][policy]["age"].values()
         plan = f"replace at age {num(age)}" if age < math.inf else "no finite age is best"
         upper = "upwards, or never" if math.isinf(high) else f"to {num(high, 3)}"
         near = f" (within 1% from age {num(low, 3)} {upper})" * (low < high)
         lines.append(f"{title(policy)}: {plan}, for {num(rate)} per unit time{near}.")
-    least = [title(k) for k, rate in rates.items() if rate <= min(rates.values()) * (1 + 1e-9)]
+    least = [title(policy) for policy in cheapest(results["optimum"])]
     winner = f"{least[0]} is the cheapest." if len(least) == 1 else f"{len(least)} policies tie."
     return " ".join([winner, *lines])
 
@@ -447,7 +453,7 @@ def claims() -> tuple[Claim, ...]:
 
 def verdict() -> Verdict:
     p = Parameters()
-    ages = [solve(p)["optimum"][policy]["age"] for policy in POLICIES]
+    ages = [best["age"] for best in solve(p)["optimum"].values()]
     stated = [stated_optimum(policy)[0] for policy in POLICIES]
     losses = [cost_of_following(policy) for policy in POLICIES]
     renewed = system(p.but(renew_parts=True), "B").optimum().age
